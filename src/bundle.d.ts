@@ -1,0 +1,12 @@
+// What build/bundle.ts puts into the program.
+declare const ADSYNC_VERSION: string;
+
+declare module '*.ldif' {
+  const text: string;
+  export default text;
+}
+
+declare module '*.config' {
+  const text: string;
+  export default text;
+}

@@ -1,0 +1,59 @@
+import type { Entry } from '../roster/entry.ts';
+import type { Filter } from './filter.ts';
+
+/** What both clients give. Ranged values, failover and logging live above it. */
+export interface Directory {
+  /** Where, how and as whom, such as "dc1.k.se:389 with StartTLS as sync@k.se". */
+  readonly description: string;
+  /** Every page of the result, or a DirectoryError. A search that stops short never ends quietly. */
+  search(search: Search): AsyncIterable<Page>;
+  close(): Promise<void>;
+}
+
+export interface Search {
+  readonly base: string;
+  readonly scope: 'base' | 'sub';
+  readonly filter: Filter;
+  readonly attributes: readonly string[];
+}
+
+export interface Page {
+  readonly entries: Entry[];
+  /** URLs of other partitions and servers. They are never followed. */
+  readonly references: string[];
+}
+
+export interface Server {
+  /** A host name or address; for a serverless path, the domain's DNS name. */
+  readonly host: string;
+  readonly serverless: boolean;
+  readonly port: number;
+  /** LDAPS: TLS from the first byte. */
+  readonly tls: boolean;
+  readonly globalCatalog: boolean;
+}
+
+export interface Credentials {
+  /** user@domain, DOMAIN\user or a DN. */
+  readonly user: string;
+  /** Never empty, which LDAP would take as an anonymous bind. */
+  readonly password: string;
+}
+
+export interface ConnectionSettings {
+  readonly client: 'windows' | 'portable';
+  readonly servers: readonly Server[];
+  /** None means the account that runs the program, which only the Windows client can use. */
+  readonly credentials: Credentials | undefined;
+  readonly allowPlaintext: boolean;
+  /** The certificates of CaFile, as PEM. */
+  readonly extraCas: readonly string[];
+  /** The longest wait for one answer: a bind, or a page. */
+  readonly timeoutSeconds: number;
+}
+
+/** AD's default MaxPageSize. */
+export const PAGE_SIZE = 1000;
+
+/** A server that has not picked up by then is down, whatever time a search may take. */
+export const CONNECT_TIMEOUT_SECONDS = 15;

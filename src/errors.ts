@@ -1,0 +1,45 @@
+export const Exit = {
+  ok: 0,
+  fault: 1,
+  usage: 2,
+  directory: 3,
+  skolon: 4,
+  guard: 5,
+  locked: 6,
+  differences: 7,
+} as const;
+
+export type ExitCode = (typeof Exit)[keyof typeof Exit];
+
+/** A failure that we foresaw. It is printed once, at the top: what happened, then what to do. */
+export class AdSyncError extends Error {
+  constructor(
+    readonly exitCode: ExitCode,
+    message: string,
+    readonly remedy: string,
+    readonly details: readonly string[] = [],
+  ) {
+    super(message);
+  }
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message || (codeOf(error) ?? error.name) : String(error);
+}
+
+/** Node's code for a system error, such as ENOENT. */
+export function codeOf(error: unknown): string | undefined {
+  const code = (error as { code?: unknown } | undefined)?.code;
+  return typeof code === 'string' ? code : undefined;
+}
+
+export function asAdSyncError(error: unknown): AdSyncError {
+  if (error instanceof AdSyncError) return error;
+  const frames = error instanceof Error ? (error.stack ?? '').split('\n').filter((line) => /^\s+at /.test(line)) : [];
+  return new AdSyncError(
+    Exit.fault,
+    `Unexpected fault: ${messageOf(error)}`,
+    'Run it again. If it comes back, report it to the maintainers of AdSync with the lines above.',
+    frames.map((line) => line.trim()),
+  );
+}

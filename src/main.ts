@@ -1,0 +1,1 @@
+if (process.argv[2] === '--version') console.log(ADSYNC_VERSION);

@@ -1,0 +1,15 @@
+import { defineConfig } from 'vitest/config';
+
+const project = (name, options) => ({ test: { name, testTimeout: 120_000, hookTimeout: 300_000, ...options } });
+
+// These need a program from outside npm, and fail where it is missing. They share fixed ports, so they run in turn.
+const external = ['samba', 'wine', 'browser', 'package'];
+
+export default defineConfig({
+  test: {
+    projects: [
+      project('quick', { include: ['test/**/*.test.js'], exclude: external.map((name) => `test/${name}/**`) }),
+      ...external.map((name) => project(name, { include: [`test/${name}/**/*.test.js`], fileParallelism: false })),
+    ],
+  },
+});
