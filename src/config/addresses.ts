@@ -1,0 +1,90 @@
+import { isIP } from 'node:net';
+import { fileURLToPath } from 'node:url';
+import { type Dn, DnError, parseDn } from '../roster/dn.ts';
+import { BadValue, type Parse, path, text } from './values.ts';
+
+/** What an ADSI path says. With no host it is serverless. */
+export interface DirectoryPath {
+  readonly scheme: 'ldap' | 'ldaps' | 'gc';
+  readonly host: string | undefined;
+  readonly port: number | undefined;
+  readonly dn: Dn | undefined;
+}
+
+const SCHEME = /^(ldaps?|gc):(?:\/\/|$)/i;
+const HOST = /^(?:\[([0-9a-f:.]+)\]|([\p{L}\d_.-]+))(?::(\d{1,5}))?$/iu;
+
+export function directoryPath(value: string): DirectoryPath {
+  const [prefix = '', written = 'ldap'] = SCHEME.exec(value) ?? [];
+  const scheme = written.toLowerCase() as DirectoryPath['scheme'];
+  const rest = value.slice(prefix.length).trim();
+  const [authority = '', ...tail] = /^[^/]*=/.test(rest) ? ['', rest] : rest.split('/');
+  const [, address, name, port] = HOST.exec(authority.trim()) ?? [];
+  if ((authority && !address && !name) || Number(port) > 65535 || Number(port) === 0) {
+    throw new BadValue(`"${value}" is not a directory path. Type it as LDAP://dc1.kommun.se/`);
+  }
+  const host = address ?? name;
+  const dnText = tail.join('/').trim().replace(/(?<!\\)\/$/, '');
+  return {
+    scheme,
+    host: /^rootdse$/i.test(host ?? '') ? undefined : host,
+    port: port ? Number(port) : undefined,
+    dn: dnText && !/^rootdse$/i.test(dnText) ? dn(dnText) : undefined,
+  };
+}
+
+/** A full or relative DN, or an ADSI path that holds one. */
+export function subtree(value: string): DirectoryPath & { dn: Dn } {
+  const found: DirectoryPath = SCHEME.test(value) ? directoryPath(value) : { scheme: 'ldap', host: undefined, port: undefined, dn: dn(value) };
+  if (!found.dn) throw new BadValue(`"${value}" names no OU. Type it as OU=Elever,DC=kommun,DC=se`);
+  return { ...found, dn: found.dn };
+}
+
+function dn(value: string): Dn {
+  if (/[“”]$/.test(value)) throw new BadValue('curly quotes do not belong in a DN. Remove them');
+  try {
+    return parseDn(value);
+  } catch (error) {
+    if (!(error instanceof DnError)) throw error;
+    throw new BadValue(`"${value}" is not a DN: ${error.message}. Type it as OU=Elever,DC=kommun,DC=se, with \\, for a comma in a name`);
+  }
+}
+
+export const dnsName: Parse<string> = (value) => {
+  const name = text(value).replace(/^\.|\.$/g, '');
+  if (/^[\p{L}\d_-]+(\.[\p{L}\d_-]+)*$/u.test(name)) return name;
+  throw new BadValue(`"${value}" is not part of a domain name. For kommun.se, AD_Domain is kommun and AD_TopDomain is se`);
+};
+
+export function isLoopback({ hostname }: URL): boolean {
+  return hostname === 'localhost' || hostname === '[::1]' || (isIP(hostname) === 4 && hostname.startsWith('127.'));
+}
+
+// An address may hold a key or a password, so these messages never repeat one.
+
+export function secureUrl(value: string): URL {
+  const url = /^https?:\/\/\S+$/i.test(text(value)) ? URL.parse(text(value)) : null;
+  if (!url) throw new BadValue('it is not an address. Type one that begins with https://');
+  if (url.protocol === 'http:' && !isLoopback(url)) throw new BadValue('http:// is not encrypted. Type https://');
+  if (url.username || url.password) throw new BadValue('the address may not hold a user name or password. Remove them');
+  return url;
+}
+
+/** An address, or the path of a file. */
+export const destination: Parse<URL | string> = (value, folder) => {
+  const written = text(value);
+  if (/^file:\/\//i.test(written) && URL.canParse(written)) return fileURLToPath(written);
+  // An address that has lost its https:// must not quietly become a file.
+  const looksLikeAddress = /^([a-z]{2,}:|https?\b\W)|^[\w.-]+\.(com|se|net|org|uk|io|eu|nu|no|dk|fi)([/:]|$)/i.test(written);
+  if (looksLikeAddress) return secureUrl(written);
+  if (!/[^\\/.]\.\w+"?$|[\\/][^\\/.]+$/.test(written)) {
+    throw new BadValue('it is neither an address nor a file. Type https://... or a path such as ut\\skolon.xml');
+  }
+  return path(written, folder);
+};
+
+export function proxyUrl(value: string): URL {
+  const url = URL.parse(text(value).includes('://') ? text(value) : `http://${text(value)}`);
+  if (url && /^https?:$/.test(url.protocol) && !/%(?![0-9a-f]{2})/i.test(url.username + url.password)) return url;
+  throw new BadValue('it is not a proxy address. Type it as http://proxy.kommun.se:8080, or http://user:password@proxy.kommun.se:8080');
+}

@@ -1,0 +1,85 @@
+import { existsSync, realpathSync } from 'node:fs';
+import { basename, dirname } from 'node:path';
+import { AdSyncError, Exit } from '../errors.ts';
+import { trimInvisible } from '../roster/text.ts';
+import { foldKey } from './key-names.ts';
+import { findFile, resolveFrom } from './locate.ts';
+import { attributeOf, childrenNamed, type Element, isNamed, parseXml, readXmlText } from './xml.ts';
+
+export const MAX_INCLUDE_DEPTH = 8;
+
+export interface RawSetting {
+  /** As written, but trimmed. */
+  readonly key: string;
+  readonly value: string;
+  /** A file and a line, or the name of an environment variable. */
+  readonly origin: string;
+}
+
+/** By foldKey. */
+export type RawSettings = Map<string, RawSetting>;
+
+/** Applies a file's appSettings to `settings`, as .NET does: add, remove, clear, file= and configSource=. */
+export async function applyAppSettings(root: Element, settings: RawSettings, warnings: string[]): Promise<void> {
+  const [section, second] = isNamed(root, 'appSettings') ? [root] : childrenNamed(root, 'appSettings');
+  if (second) throw mistake(second, 'there is a second <appSettings>', 'Move its settings into the first.');
+  if (section) await applySection(section, [realpathSync(root.file)]);
+
+  async function applySection(element: Element, chain: string[]): Promise<void> {
+    const source = attributeOf(element, 'configSource')?.trim();
+    if (source) {
+      if (element.children.length) throw mistake(element, 'a section with configSource must be empty', 'Use file= to have both.');
+      return include(element, pathFrom(element, source), chain);
+    }
+    if (attributeOf(element, 'configProtectionProvider')) return applySection(await decrypt(element), chain);
+    if (element.text) throw mistake(element, '<appSettings> holds stray text', 'Look for a line that has lost its < or >.');
+    for (const child of element.children) applyElement(child, settings);
+
+    const file = attributeOf(element, 'file')?.trim();
+    if (!file) return;
+    const path = pathFrom(element, file);
+    if (existsSync(path)) await include(element, path, chain);
+    else warnings.push(`${originOf(element)}: the file ${path} does not exist, and is passed over as .NET does.`);
+  }
+
+  async function include(from: Element, path: string, chain: string[]): Promise<void> {
+    const included = parseXml(readXmlText(path), path);
+    const real = realpathSync(path);
+    if (chain.includes(real) || chain.length > MAX_INCLUDE_DEPTH) {
+      const cause = chain.includes(real) ? 'in a loop' : `more than ${MAX_INCLUDE_DEPTH} deep`;
+      throw mistake(from, `files include each other ${cause}`, `Remove the include of ${basename(path)}.`);
+    }
+    if (!isNamed(included, 'appSettings')) {
+      throw mistake(included, 'an included file must have <appSettings> outermost', `Remove the <${included.name}> around it.`);
+    }
+    await applySection(included, [...chain, real]);
+  }
+}
+
+function applyElement(element: Element, settings: RawSettings): void {
+  if (isNamed(element, 'clear')) return settings.clear();
+  const key = trimInvisible(attributeOf(element, 'key') ?? '');
+  const unknown = [...element.attributes.keys()].some((name) => !/^(key|value|lock\w+|\w+:\w+|xmlns)$/.test(name));
+  if (!key || unknown || element.text || element.children.length || !(isNamed(element, 'add') || isNamed(element, 'remove'))) {
+    throw mistake(element, `this <${element.name}> is not a setting`, 'Write it as <add key="Name" value="text" />.');
+  }
+  if (isNamed(element, 'remove')) settings.delete(foldKey(key));
+  else settings.set(foldKey(key), { key, value: attributeOf(element, 'value') ?? '', origin: originOf(element) });
+}
+
+function decrypt(section: Element): Promise<Element> {
+  throw mistake(section, 'the section is encrypted', 'Decrypt it with aspnet_regiis -pdf.');
+}
+
+function pathFrom(element: Element, written: string): string {
+  const path = resolveFrom(dirname(element.file), written);
+  return findFile(dirname(path), basename(path)) ?? path;
+}
+
+export function originOf(element: Element): string {
+  return `${basename(element.file)} line ${element.line}`;
+}
+
+function mistake(element: Element, cause: string, remedy: string): AdSyncError {
+  return new AdSyncError(Exit.usage, `${originOf(element)}: ${cause}.`, remedy);
+}

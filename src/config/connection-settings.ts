@@ -1,0 +1,86 @@
+import type { ConnectionSettings, Credentials, Server } from '../directory/directory.ts';
+import { type Dn, dnsNameOf, domainFromDnsName, domainOf } from '../roster/dn.ts';
+import { fold } from '../roster/text.ts';
+import type { DirectoryPath } from './addresses.ts';
+import type { SettingsReader } from './reader.ts';
+
+const PORTS = { ldap: 389, ldaps: 636, gc: 3268 };
+const GC_TLS_PORT = 3269;
+
+export interface Place {
+  readonly domain: Dn;
+  /** What a relative OU is relative to. */
+  readonly base: Dn;
+}
+
+export function readPlace(reader: SettingsReader): Place {
+  const entryDn = reader.get('AD_DirectoryEntryString')?.find(({ dn }) => dn)?.dn ?? [];
+  const ous = [...(reader.get('AD_StudentOU') ?? []), ...(reader.get('AD_TeacherOU') ?? [])];
+  const domainInDns = [entryDn, ...ous.map(({ dn }) => dn)].map(domainOf).find(({ length }) => length);
+  const [name, top] = [reader.get('AD_Domain'), reader.get('AD_TopDomain')];
+  const joined = name && top && !fold(name).endsWith(`.${fold(top)}`) ? `${name}.${top}` : name;
+  // A lone word is more likely the NetBIOS name than the whole domain.
+  const domain = joined && (joined.includes('.') || !domainInDns) ? domainFromDnsName(joined) : domainInDns;
+  if (!domain && !reader.has('AD_Domain')) {
+    reader.missing('AD_Domain', 'For the domain kommun.se, type kommun here and se in AD_TopDomain.');
+  }
+  return { domain: domain ?? [], base: absolute(entryDn, domain ?? []) };
+}
+
+export function absolute(dn: Dn, base: Dn): Dn {
+  return domainOf(dn).length ? dn : [...dn, ...base];
+}
+
+export function readConnection(reader: SettingsReader, { domain }: Place): ConnectionSettings {
+  const onWindows = process.platform === 'win32';
+  const client = reader.get('AD_Client') ?? (onWindows ? 'windows' : 'portable');
+  if (client === 'windows' && !onWindows) reader.mistake('AD_Client', 'windows works only on Windows. Type portable');
+  const allowPlaintext = reader.get('AD_AllowPlaintext') && client === 'portable';
+  if (allowPlaintext) reader.warnings.add('AD_AllowPlaintext is on: the password may be sent in plain text, without TLS.');
+
+  const serverless: DirectoryPath = { scheme: 'ldap', host: undefined, port: undefined, dn: undefined };
+  const servers = (reader.get('AD_DirectoryEntryString') ?? [serverless]).map((path) => toServer(path, domain));
+  if (servers.some((server) => server.globalCatalog)) {
+    reader.warnings.add(
+      'AD_DirectoryEntryString names a global catalog, which holds only some attributes and memberships. ' +
+        'LDAP:// reads them all.',
+    );
+  }
+  return {
+    client,
+    servers,
+    credentials: readCredentials(reader, client, domain),
+    allowPlaintext,
+    extraCas: reader.get('CaFile') ?? [],
+    timeoutSeconds: reader.get('AD_TimeoutSeconds'),
+  };
+}
+
+function toServer({ scheme, host, port = PORTS[scheme], dn = [] }: DirectoryPath, domain: Dn): Server {
+  return {
+    host: host ?? (dnsNameOf(domainOf(dn)) || dnsNameOf(domain)),
+    serverless: host === undefined,
+    port,
+    // ADSI has no LDAPS://, so old paths ask for TLS by the port.
+    tls: scheme === 'ldaps' || port === PORTS.ldaps || port === GC_TLS_PORT,
+    globalCatalog: scheme === 'gc' || port === PORTS.gc || port === GC_TLS_PORT,
+  };
+}
+
+function readCredentials(reader: SettingsReader, client: string, domain: Dn): Credentials | undefined {
+  const [name, password] = [reader.get('AD_Username'), reader.get('AD_Password')];
+  if (!name) {
+    if (client === 'portable' && !reader.has('AD_Username')) {
+      reader.missing('AD_Username', "The portable client cannot use the task's account. Type one that may read the directory.");
+    }
+    return undefined;
+  }
+  if (!password) {
+    reader.mistake(
+      'AD_Password',
+      'it is empty, which LDAP would take as an anonymous logon. Type the password, or on Windows remove ' +
+        "AD_Username to use the task's account",
+    );
+  }
+  return { user: /[\\@=]/.test(name) ? name : `${name}@${dnsNameOf(domain)}`, password: password ?? '' };
+}

@@ -1,0 +1,55 @@
+import { isUtf8 } from 'node:buffer';
+import iconv from 'iconv-lite';
+import { AdSyncError, Exit } from '../errors.ts';
+
+const BYTE_ORDER_MARKS = [
+  ['fffe0000', 'utf-32le'],
+  ['0000feff', 'utf-32be'],
+  ['efbbbf', 'utf-8'],
+  ['fffe', 'utf-16le'],
+  ['feff', 'utf-16be'],
+] as const;
+
+const SWEDISH_LETTERS = /[åäöÅÄÖ]/g;
+
+/** Text as Windows tools save it. The bytes decide, since editors change the encoding and leave the declaration. */
+export function decodeText(bytes: Buffer, path: string): string {
+  return iconv.decode(bytes, encodingOf(bytes, path)).replace(/^\ufeff+/, '').replace(/\r\n?/g, '\n');
+}
+
+function encodingOf(bytes: Buffer, path: string): string {
+  const head = bytes.toString('hex', 0, 4);
+  const marked = BYTE_ORDER_MARKS.find(([mark]) => head.startsWith(mark))?.[1];
+  if (marked && marked !== 'utf-8') return marked;
+  if (/^..000000/.test(head)) return 'utf-32le';
+  if (/^000000/.test(head)) return 'utf-32be';
+  if (/^..00/.test(head)) return 'utf-16le';
+  if (/^00/.test(head)) return 'utf-16be';
+  if (isUtf8(bytes)) return 'utf-8';
+
+  const refuse = (cause: string): AdSyncError =>
+    new AdSyncError(Exit.usage, `${path} ${cause}.`, 'Open it in Notepad, check å, ä and ö, and save it as UTF-8.');
+  const asUtf8 = bytes.toString();
+  if (marked || asUtf8.match(SWEDISH_LETTERS)) {
+    throw refuse(`mixes UTF-8 with another encoding, first on line ${lineAt(asUtf8, asUtf8.indexOf('\ufffd'))}`);
+  }
+  const declared = /^\s*<\?xml[^>]*encoding=["']([\w-]+)/.exec(asUtf8)?.[1];
+  // Files that say ISO-8859-1 are written by Windows, whose code page has more in it.
+  if (declared && !/^(utf|iso-8859-1$|us-ascii)/i.test(declared) && iconv.encodingExists(declared)) return declared;
+
+  // Excel's "CSV (MS-DOS)" and cmd's > use code page 850, and Excel for Mac used Mac Roman. Their å, ä and ö are
+  // rare signs in Windows-1252, so a letter beside one tells them apart.
+  const score = (encoding: string): number => iconv.decode(bytes, encoding).match(/[a-zA-Z][åäöÅÄÖ]|[åäöÅÄÖ][a-z]/g)?.length ?? 0;
+  const [windows, dos, mac] = [score('windows-1252'), score('cp850'), score('macroman')];
+  if (windows >= Math.max(dos, mac)) return 'windows-1252';
+  // Curly quotes in Windows-1252 are ä and ö in code page 850, so it takes an å, or a letter on both sides, to be sure.
+  if (dos > mac && !/[a-zA-Z][åäö][a-z]|[åÅÄÖ]/.test(iconv.decode(bytes, 'cp850'))) return 'windows-1252';
+  if (windows || dos === mac) throw refuse('is in an encoding that cannot be told for sure');
+  return dos > mac ? 'cp850' : 'macroman';
+}
+
+export function lineAt(text: string, index: number): number {
+  let line = 1;
+  for (let at = text.indexOf('\n'); at !== -1 && at < index; at = text.indexOf('\n', at + 1)) line++;
+  return line;
+}

@@ -1,0 +1,60 @@
+import { dirname, join } from 'node:path';
+import { AdSyncError, Exit } from '../errors.ts';
+import { applyAppSettings, type RawSetting, type RawSettings } from './app-settings.ts';
+import { foldKey } from './key-names.ts';
+import { findFile, LOCAL_CONFIG, locateConfig } from './locate.ts';
+import { type Element, isNamed, parseXml, readXmlText } from './xml.ts';
+
+const ENV_PREFIX = 'ADSYNC_';
+
+/** The config's three layers as text, before any value is checked. */
+export interface Config {
+  readonly path: string;
+  /** Where relative paths start. */
+  readonly folder: string;
+  /** Where AdSync.local.config is, or would be written. */
+  readonly localPath: string;
+  /** What holds: the environment over the local file over the config. */
+  readonly settings: ReadonlyMap<string, RawSetting>;
+  /** The config's own, which the old module reads too. */
+  readonly mainSettings: ReadonlyMap<string, RawSetting>;
+  readonly mainRoot: Element;
+  readonly localRoot: Element | undefined;
+  readonly warnings: readonly string[];
+}
+
+export async function loadConfig(given: string | undefined, env: NodeJS.ProcessEnv = process.env): Promise<Config> {
+  const path = locateConfig(given);
+  const folder = dirname(path);
+  const warnings: string[] = [];
+  const mainSettings: RawSettings = new Map();
+  const mainRoot = await applyFile(path, mainSettings, warnings);
+
+  const settings = new Map(mainSettings);
+  const local = findFile(folder, LOCAL_CONFIG);
+  const localRoot = local ? await applyFile(local, settings, warnings) : undefined;
+  for (const [name, value = ''] of Object.entries(env)) {
+    const key = name.slice(ENV_PREFIX.length);
+    if (name.toUpperCase().startsWith(ENV_PREFIX)) settings.set(foldKey(key), { key, value, origin: `variable ${name}` });
+  }
+  const localPath = local ?? join(folder, LOCAL_CONFIG);
+  return { path, folder, localPath, settings, mainSettings, mainRoot, localRoot, warnings };
+}
+
+async function applyFile(path: string, settings: RawSettings, warnings: string[]): Promise<Element> {
+  const root = parseXml(readXmlText(path), path);
+  if (!isNamed(root, 'configuration') && !isNamed(root, 'appSettings')) {
+    throw new AdSyncError(
+      Exit.usage,
+      `${path} is not a config: its outermost element is <${root.name}>.`,
+      'A config is <configuration><appSettings>, with an <add key="Name" value="text" /> for each setting.',
+    );
+  }
+  await applyAppSettings(root, settings, warnings);
+  return root;
+}
+
+/** The config as it would be with these settings too. */
+export function withSettings(config: Config, added: readonly RawSetting[]): Config {
+  return { ...config, settings: new Map([...config.settings, ...added.map((raw) => [foldKey(raw.key), raw] as const)]) };
+}

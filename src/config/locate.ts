@@ -1,0 +1,43 @@
+import { readdirSync } from 'node:fs';
+import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
+import { isSea } from 'node:sea';
+import { AdSyncError, Exit } from '../errors.ts';
+
+export const LOCAL_CONFIG = 'AdSync.local.config';
+const CONFIG_NAMES = ['AdSync.exe.config', 'AD_sync.exe.config', 'AD_sync.config'];
+
+export function isPackaged(): boolean {
+  return isSea();
+}
+
+/** Task Scheduler starts a program in System32, so the executable never looks in the working folder. */
+export function locateConfig(given: string | undefined): string {
+  if (given !== undefined) return resolve(given);
+  const folder = isPackaged() ? dirname(process.execPath) : process.cwd();
+  const names = [...new Set([...(isPackaged() ? [`${basename(process.execPath)}.config`] : []), ...CONFIG_NAMES])];
+  const found = names.map((name) => findFile(folder, name)).find(Boolean);
+  if (found) return found;
+  throw new AdSyncError(
+    Exit.usage,
+    `No config in ${folder}. Looked for ${names.join(', ')}.`,
+    'Put AdSync beside the old module\'s config, or give --config PATH. To see it work with no config, run "AdSync demo".',
+  );
+}
+
+/** In any letter case, as on Windows. */
+export function findFile(folder: string, name: string): string | undefined {
+  let names: string[];
+  try {
+    names = readdirSync(folder).sort();
+  } catch {
+    return undefined;
+  }
+  const found = names.includes(name) ? name : names.find((other) => other.toLowerCase() === name.toLowerCase());
+  return found && join(folder, found);
+}
+
+/** A path from a config, whose backslashes work on any system. */
+export function resolveFrom(folder: string, path: string): string {
+  const native = path.replaceAll('\\', sep);
+  return isAbsolute(native) ? resolve(native) : resolve(folder, native);
+}

@@ -1,0 +1,88 @@
+import { createHash } from 'node:crypto';
+import { tally } from '../roster/collections.ts';
+import { originOf, type RawSetting } from './app-settings.ts';
+import { foldKey, isKnownKey, nearestKey } from './key-names.ts';
+import type { Config } from './load.ts';
+import { attributeOf, childrenNamed, type Element } from './xml.ts';
+
+/** The section of AdSync.local.config where `migrate` notes the old keys that it has dealt with. */
+export const MIGRATION_SECTION = 'migratedKeys';
+
+const DOTNET_SECTIONS =
+  /^(appSettings|configSections|configProtectedData|startup|runtime|connectionStrings|system\..*|location|log4net|nlog|entityFramework|assemblyBinding|uri)$/i;
+
+/** A value in a section of the old module's own. Its key is the way there, such as schools/school[2]/id. */
+export interface SectionValue extends RawSetting {
+  /** The elements from the section down to the one that holds the value, and then any attribute. */
+  readonly steps: readonly { readonly name: string; readonly element?: Element }[];
+}
+
+export function customSectionValues({ mainRoot }: Config): SectionValue[] {
+  const values: SectionValue[] = [];
+  const walk = (siblings: readonly Element[], path: string, above: SectionValue['steps']): void => {
+    const places = new Map<string, number>();
+    for (const element of siblings) {
+      tally(places, element.name);
+      const key = path ? `${path}/${element.name}[${places.get(element.name)}]` : element.name;
+      const steps = [...above, { name: element.name, element }];
+      const origin = originOf(element);
+      for (const { name, value } of element.attributes.values()) {
+        if (!name.startsWith('xmlns')) values.push({ key: `${key}/${name}`, value, origin, steps: [...steps, { name }] });
+      }
+      if (element.text) values.push({ key, value: element.text, origin, steps });
+      walk(element.children, key, steps);
+    }
+  };
+  const isSettingsFile = DOTNET_SECTIONS.test(mainRoot.name);
+  walk(isSettingsFile ? [] : mainRoot.children.filter(({ name }) => !DOTNET_SECTIONS.test(name)), '', []);
+  return values;
+}
+
+/** Enough to notice a change, without a second copy of the value. */
+export function fingerprint(value: string): string {
+  return createHash('sha256').update(value.trim()).digest('hex').slice(0, 12);
+}
+
+export interface MigratedKey {
+  readonly key: string;
+  /** Our settings that came from it. None means that it was judged irrelevant. */
+  readonly became: string | undefined;
+  readonly fingerprint: string | undefined;
+}
+
+export function migratedKeys({ localRoot }: Config): MigratedKey[] {
+  return childrenNamed(localRoot, MIGRATION_SECTION)
+    .flatMap((section) => section.children)
+    .map((element) => ({
+      key: attributeOf(element, 'name') ?? '',
+      became: attributeOf(element, 'became'),
+      fingerprint: attributeOf(element, 'fingerprint'),
+    }));
+}
+
+/** Settings that are not ours, and that `migrate` has not dealt with. */
+export function unknownSettings(config: Config): RawSetting[] {
+  const dealtWith = new Set(migratedKeys(config).map(({ key }) => foldKey(key)));
+  return [...config.settings.values()].filter(({ key }) => !isKnownKey(key) && !dealtWith.has(foldKey(key)));
+}
+
+const MAX_NAMED_UNKNOWN = 100;
+
+export function oldKeyWarnings(config: Config): string[] {
+  const unknown = unknownSettings(config);
+  const warnings = unknown
+    .slice(0, MAX_NAMED_UNKNOWN)
+    .map(({ key, origin }) => `Unknown setting ${key} (${origin}) is not used. The nearest known is ${nearestKey(key)}.`);
+  if (unknown.length > MAX_NAMED_UNKNOWN) warnings.push(`${unknown.length - MAX_NAMED_UNKNOWN} more settings are unknown.`);
+
+  const placed = migratedKeys(config).filter(({ became }) => became);
+  const old = placed.length ? [...config.mainSettings.values(), ...customSectionValues(config)] : [];
+  const now = new Map(old.map(({ key, value }) => [foldKey(key), fingerprint(value)]));
+  for (const { key, became } of placed.filter((record) => now.get(foldKey(record.key)) !== record.fingerprint)) {
+    warnings.push(
+      `${key} has changed in the old config since it was migrated, but ${became} still has the earlier value. ` +
+        'Run "AdSync migrate" again.',
+    );
+  }
+  return warnings;
+}

@@ -1,0 +1,113 @@
+import { AdSyncError, Exit } from '../errors.ts';
+import { ROLES, type Role } from '../roster/model.ts';
+import { RegexError, RegexTimeout } from '../roster/regex/errors.ts';
+import { compileRename, type Rename } from '../roster/regex/replace.ts';
+import type { AttributeMap, RosterRules } from '../roster/rules.ts';
+import { ROLE_KEY_PART, roleKey, schoolKey } from './key-names.ts';
+import { ATTRIBUTE_KEYS, type AttributeKey, type KeyDefinition } from './keys.ts';
+import type { SettingsReader } from './reader.ts';
+import { configuredSchools } from './selection-settings.ts';
+
+type NamedAttribute = RosterRules['namedAttributes'][number];
+
+export function readRosterRules(reader: SettingsReader, groupModel: 1 | 2): RosterRules {
+  const namedAttributes: NamedAttribute[] = [];
+  const student = readAttributes(reader, 'student', groupModel, namedAttributes);
+  const teacher = readAttributes(reader, 'teacher', groupModel, namedAttributes);
+  requireSchoolAttribute(reader);
+
+  const groupSeparator = reader.get('AD_GroupSeparator');
+  if (groupSeparator === '-') reader.mistake('AD_GroupSeparator', 'a hyphen already joins school and name. Type another sign');
+  const sharedRename = readRename(reader, 'GroupNameRegex', 'GroupNameReplace');
+  if (sharedRename && groupModel === 1) reader.warnings.add('GroupNameRegex has no effect in group model 1.');
+  const schools = configuredSchools(reader).map((id) => {
+    const [pattern, replacement] = [schoolKey(id, 'NameRegex'), schoolKey(id, 'NameReplace')];
+    const [hasPattern, hasReplacement] = [reader.raw(pattern), reader.raw(replacement)];
+    const rename =
+      hasPattern || hasReplacement
+        ? readRename(reader, hasPattern ? pattern : 'GroupNameRegex', hasReplacement ? replacement : 'GroupNameReplace')
+        : sharedRename;
+    return { id, name: reader.forSchool(id, 'Name'), rename };
+  });
+
+  return {
+    attributes: { student, teacher },
+    namedAttributes,
+    schoolSeparator: reader.get('AD_SchoolSeparator'),
+    groupSeparator,
+    groupModel,
+    schools,
+    onlySchools: reader.get('Schools'),
+    fallbackGroupName: reader.get('FallbackGroupName'),
+    skipDisabled: reader.get('AD_SkipDisabled'),
+    nestedGroups: reader.get('AD_NestedGroups'),
+  };
+}
+
+function readAttributes(reader: SettingsReader, role: Role, groupModel: 1 | 2, named: NamedAttribute[]): AttributeMap {
+  // Unlike other settings, an attribute that is present but empty is turned off.
+  const names = (key: AttributeKey, inUse = true): string[] => {
+    const definition: KeyDefinition<string | string[]> = ATTRIBUTE_KEYS[key];
+    const setting = [roleKey(key, role), key].find((candidate) => reader.raw(candidate));
+    const found = [(setting ? reader.read(setting, definition) : definition.default) ?? []].flat();
+    if (!inUse) return [];
+    if (setting) named.push(...found.map((attribute) => ({ role, attribute, setting })));
+    return found.map((name) => name.toLowerCase());
+  };
+  for (const key of ['AD_ClassAttribute', 'AD_GroupAttribute'] as const) {
+    const unused = groupModel === 2 && [roleKey(key, role), key].find((candidate) => reader.has(candidate));
+    if (unused) reader.warnings.add(`${unused} has no effect in group model 2.`);
+  }
+  return {
+    school: names('AD_SchoolAttribute')[0] ?? '',
+    email: names('AD_EmailAttribute'),
+    class: names('AD_ClassAttribute', groupModel === 1)[0],
+    group: names('AD_GroupAttribute', groupModel === 1)[0],
+    grade: names('AD_GradeAttribute', role === 'student')[0],
+    homePhone: names('AD_HomePhoneAttribute')[0],
+    mobile: names('AD_MobileAttribute')[0],
+    address: names('AD_AddressAttribute')[0],
+    postalCode: names('AD_PostalCodeAttribute')[0],
+    city: names('AD_CityAttribute')[0],
+  };
+}
+
+function requireSchoolAttribute(reader: SettingsReader): void {
+  const inUse = ROLES.filter((role) => reader.has(`AD_${ROLE_KEY_PART[role]}OU`));
+  for (const role of inUse.length ? inUse : ROLES) {
+    const own = roleKey('AD_SchoolAttribute', role);
+    const key = reader.raw(own) ? own : 'AD_SchoolAttribute';
+    if (!reader.has(key)) reader.missing(key, 'Type the attribute that holds the school ids, such as department.');
+  }
+}
+
+function readRename(reader: SettingsReader, patternKey: string, replacementKey: string): Rename | undefined {
+  // Blanks count in both, so they are read as written.
+  const [pattern, replacement] = [reader.raw(patternKey)?.value, reader.raw(replacementKey)?.value];
+  if (!pattern) {
+    if (replacement && !reader.raw(patternKey)) reader.warnings.add(`${replacementKey} has no effect without ${patternKey}.`);
+    return undefined;
+  }
+  try {
+    return namingTimeouts(compileRename(pattern, replacement ?? ''), patternKey);
+  } catch (error) {
+    if (!(error instanceof RegexError)) throw error;
+    reader.mistake(patternKey, `the pattern cannot be used, at position ${error.position}: ${error.message}`);
+    return undefined;
+  }
+}
+
+function namingTimeouts(rename: Rename, key: string): Rename {
+  return (names) => {
+    try {
+      return rename(names);
+    } catch (error) {
+      if (!(error instanceof RegexTimeout)) throw error;
+      throw new AdSyncError(
+        Exit.usage,
+        `${key} backtracks without end on the group name "${error.input}", and was stopped.`,
+        'Rewrite the pattern without a repeat inside a repeat, such as (a+)+.',
+      );
+    }
+  };
+}

@@ -1,0 +1,78 @@
+import type { ConnectionSettings } from '../directory/directory.ts';
+import type { Selection } from '../directory/selection.ts';
+import { AdSyncError, Exit } from '../errors.ts';
+import type { Log } from '../report/log.ts';
+import type { LogSettings } from '../report/log-file.ts';
+import type { RosterRules } from '../roster/rules.ts';
+import { countOf } from '../roster/text.ts';
+import type { GuardLimits } from '../sync/guard.ts';
+import { readConnection, readPlace } from './connection-settings.ts';
+import { type DeliverySettings, readDelivery } from './delivery-settings.ts';
+import type { Config } from './load.ts';
+import { customSectionValues, migratedKeys, oldKeyWarnings, unknownSettings } from './old-keys.ts';
+import { SettingsReader } from './reader.ts';
+import { readRosterRules } from './roster-settings.ts';
+import { readSelection } from './selection-settings.ts';
+
+export interface SourceSettings {
+  readonly connection: ConnectionSettings;
+  readonly selection: Selection;
+  readonly rules: RosterRules;
+}
+
+export interface SyncSettings extends SourceSettings, DeliverySettings {
+  readonly limits: GuardLimits;
+  readonly log: LogSettings;
+}
+
+/** For commands that only read the directory. */
+export function sourceSettings(config: Config, log: Log): SourceSettings {
+  return checked(config, log, readSource);
+}
+
+export function syncSettings(config: Config, log: Log, { mustDeliver }: { mustDeliver: boolean }): SyncSettings {
+  return checked(config, log, (reader) => {
+    const source = readSource(reader);
+    return {
+      ...source,
+      ...readDelivery(reader, source.connection.extraCas, mustDeliver),
+      limits: { people: reader.get('MaxRemovalPercent'), memberships: reader.get('MaxMembershipRemovalPercent') },
+      log: readLog(reader),
+    };
+  });
+}
+
+/** Read before the rest, so that mistakes in the rest reach the log. Undefined if the folder itself is one. */
+export function earlyLogSettings(config: Config): LogSettings | undefined {
+  const reader = new SettingsReader(config);
+  reader.get('LogFolderPath');
+  return reader.mistakes.size ? undefined : readLog(reader);
+}
+
+export function readSource(reader: SettingsReader): SourceSettings {
+  const place = readPlace(reader);
+  const connection = readConnection(reader, place);
+  const { groupModel, ...selection } = readSelection(reader, place, connection.servers);
+  return { connection, selection, rules: readRosterRules(reader, groupModel) };
+}
+
+function readLog(reader: SettingsReader): LogSettings {
+  return { folder: reader.get('LogFolderPath'), prefix: reader.get('LogFileNamePrefix'), months: reader.get('LogFileAge') };
+}
+
+function checked<T>(config: Config, log: Log, read: (reader: SettingsReader) => T): T {
+  const reader = new SettingsReader(config);
+  const settings = read(reader);
+  for (const warning of [...config.warnings, ...oldKeyWarnings(config), ...reader.warnings]) log.warn(warning);
+  if (!reader.mistakes.size) return settings;
+
+  const hasOldKeys = unknownSettings(config).length || (customSectionValues(config).length && !migratedKeys(config).length);
+  throw new AdSyncError(
+    Exit.usage,
+    `The settings in ${config.path} have ${countOf(reader.mistakes.size, 'mistake')}.`,
+    reader.incomplete && hasOldKeys
+      ? 'The config has keys that AdSync does not know, and a sync never guesses at them. Run "AdSync migrate" to map them.'
+      : `Correct the config, or put the settings in ${config.localPath}. "AdSync check" tries them all.`,
+    [...reader.mistakes],
+  );
+}

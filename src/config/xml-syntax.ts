@@ -1,0 +1,82 @@
+import { lineAt } from './decode.ts';
+
+export const MAX_XML_DEPTH = 50;
+const MAX_MISTAKES = 20;
+
+const TAG = /<(\/?)([\p{L}_][\p{L}\d_.:-]*)((?:\s+[\p{L}_][\p{L}\d_.:-]*\s*=\s*(?:"[^"<]*"|'[^'<]*'))*)\s*(\/?)>/uy;
+const ATTRIBUTE = /([^\s=]+)\s*=\s*(?:"[^"]*"|'[^']*')/g;
+const AMPERSAND = /&(?:(amp|lt|gt|quot|apos);|#(\d{1,7});|#x([0-9a-fA-F]{1,6});)?/g;
+const NAMED: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
+const SKIPPED = [
+  ['<!--', '-->'],
+  ['<![CDATA[', ']]>'],
+  ['<?', '?>'],
+] as const;
+
+export function decodeReferences(text: string): string {
+  return text.replace(AMPERSAND, (whole, ...groups: string[]) => characterOf(groups) ?? whole);
+}
+
+function characterOf([name, decimal, hex]: (string | undefined)[]): string | undefined {
+  const code = decimal ? Number(decimal) : parseInt(hex ?? '', 16);
+  return name ? NAMED[name] : code > 0 && code <= 0x10ffff ? String.fromCodePoint(code) : undefined;
+}
+
+/**
+ * What is wrong with the XML, each with its line and what to type. The parser itself accepts too much, and its
+ * validator quotes the text, which may be a password.
+ */
+export function syntaxMistakes(text: string): string[] {
+  const mistakes = new Set<string>();
+  const note = (index: number, message: string): void => void mistakes.add(`line ${lineAt(text, index)}: ${message}`);
+  const open: { name: string; index: number }[] = [];
+  let nestingKnown = true;
+  let roots = 0;
+
+  for (let at = text.indexOf('<'); at !== -1 && mistakes.size < MAX_MISTAKES; at = text.indexOf('<', at + 1)) {
+    const skipped = SKIPPED.find(([start]) => text.startsWith(start, at));
+    if (skipped) {
+      const end = text.indexOf(skipped[1], at + skipped[0].length);
+      if (end === -1) return [...mistakes, `line ${lineAt(text, at)}: this ${skipped[0]} is never closed with ${skipped[1]}`];
+      at = end;
+      continue;
+    }
+    if (/^<!(DOCTYPE|ENTITY)/i.test(text.slice(at, at + 9))) {
+      return [`line ${lineAt(text, at)}: DOCTYPE and entity declarations are not allowed. Remove them`];
+    }
+    TAG.lastIndex = at;
+    const [tag, closing, name = '', attributes = '', selfClosing] = TAG.exec(text) ?? [];
+    if (!tag) {
+      note(at, describeBrokenTag(text, at));
+      nestingKnown = false;
+      continue;
+    }
+    const stray = [...tag.matchAll(AMPERSAND)].find((match) => characterOf(match.slice(1)) === undefined);
+    if (stray) note(at + stray.index, 'a raw & is not allowed in XML. Type &amp; in its place');
+    const names = [...attributes.matchAll(ATTRIBUTE)].map((match) => match[1]?.toLowerCase());
+    if (new Set(names).size < names.length) note(at, `<${name}> has the same attribute twice. Remove one`);
+
+    if (!nestingKnown) continue;
+    if (!closing && !open.length && ++roots > 1) note(at, `<${name}> stands after the end of the file's outermost element`);
+    if (closing) {
+      const last = open.pop();
+      nestingKnown = last?.name === name;
+      if (!nestingKnown) note(last?.index ?? at, last ? unclosed(last.name) : `</${name}> closes nothing`);
+    } else if (!selfClosing && open.push({ name, index: at }) > MAX_XML_DEPTH) {
+      return [`line ${lineAt(text, at)}: elements are nested more than ${MAX_XML_DEPTH} deep`];
+    }
+  }
+  const last = open.pop();
+  if (last && !mistakes.size) note(last.index, unclosed(last.name));
+  return [...mistakes];
+}
+
+function unclosed(name: string): string {
+  return `<${name}> is never closed. End it with /> or </${name}>`;
+}
+
+function describeBrokenTag(text: string, at: number): string {
+  const line = /^.*/.exec(text.slice(at, at + 10_000))?.[0] ?? '';
+  if (/[“”„‟‘’‚″]/.test(line)) return 'curly quotes are not XML quotes. Type straight ones (") in their place';
+  return 'this is not a valid element. Write <add key="Name" value="text" />, and inside the text type &quot; for " and &lt; for <';
+}

@@ -1,0 +1,91 @@
+import { XMLParser } from 'fast-xml-parser';
+import { AdSyncError, Exit } from '../errors.ts';
+import { readInputFile } from '../files.ts';
+import { decodeText } from './decode.ts';
+import { decodeReferences, syntaxMistakes } from './xml-syntax.ts';
+
+export const MAX_CONFIG_MEGABYTES = 2;
+
+export interface Element {
+  /** As written, without any namespace prefix. */
+  readonly name: string;
+  /** By lower-case name. */
+  readonly attributes: ReadonlyMap<string, { readonly name: string; readonly value: string }>;
+  readonly children: readonly Element[];
+  readonly text: string;
+  readonly file: string;
+  readonly line: number;
+  /** Where in the decoded text it begins and ends. */
+  readonly start: number;
+  readonly end: number;
+}
+
+type Node = Record<string | symbol, unknown>;
+
+const TEXT = '#text';
+const ATTRIBUTES = ':@';
+const POSITION = XMLParser.getMetaDataSymbol() as symbol;
+
+const parser = new XMLParser({
+  preserveOrder: true,
+  captureMetaData: true,
+  ignoreAttributes: false,
+  attributeNamePrefix: '@',
+  ignoreDeclaration: true,
+  ignorePiTags: true,
+  // Values are strings, kept exactly; references are decoded by us, once.
+  parseTagValue: false,
+  trimValues: false,
+  processEntities: false,
+});
+
+export function readXmlText(path: string): string {
+  return decodeText(readInputFile(path, MAX_CONFIG_MEGABYTES), path);
+}
+
+export function parseXml(text: string, file: string): Element {
+  const invalid = (details: string[]): AdSyncError =>
+    new AdSyncError(Exit.usage, `${file} is not valid XML.`, 'Correct the file and run again.', details);
+  const mistakes = syntaxMistakes(text);
+  if (mistakes.length) throw invalid(mistakes.map((mistake) => `${mistake}.`));
+
+  // Elements are met in the order of the text, so the lines are counted once.
+  let line = 1;
+  let counted = 0;
+  const toElements = (nodes: Node[]): Element[] =>
+    nodes.flatMap((node) => {
+      const name = Object.keys(node).find((key) => key !== ATTRIBUTES && key !== TEXT);
+      if (name === undefined) return [];
+      const { startIndex: start = 0, endIndex: end = 0 } = node[POSITION] as { startIndex?: number; endIndex?: number };
+      for (; counted < start; counted++) if (text[counted] === '\n') line++;
+      const content = node[name] as Node[];
+      const attributes = Object.entries((node[ATTRIBUTES] ?? {}) as Record<string, string>).map(
+        ([key, value]) => [key.slice(1).toLowerCase(), { name: key.slice(1), value: decodeReferences(value) }] as const,
+      );
+      const ownText = decodeReferences(content.map((child) => (child[TEXT] as string | undefined) ?? '').join('')).trim();
+      const place = { file, line, start, end };
+      return [{ name: name.replace(/^.*:/, ''), attributes: new Map(attributes), text: ownText, ...place, children: toElements(content) }];
+    });
+
+  let nodes: Node[];
+  try {
+    nodes = parser.parse(text) as Node[];
+  } catch {
+    throw invalid(['An element or attribute has a name that is not allowed.']);
+  }
+  const [root] = toElements(nodes);
+  if (!root) throw invalid(['It has no elements. AdSync.exe.config.sample shows what a config looks like.']);
+  return root;
+}
+
+export function isNamed(element: Element, name: string): boolean {
+  return element.name.toLowerCase() === name.toLowerCase();
+}
+
+export function childrenNamed(parent: Element | undefined, name: string): Element[] {
+  return parent?.children.filter((child) => isNamed(child, name)) ?? [];
+}
+
+export function attributeOf(element: Element | undefined, name: string): string | undefined {
+  return element?.attributes.get(name.toLowerCase())?.value;
+}

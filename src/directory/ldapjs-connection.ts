@@ -1,0 +1,155 @@
+import { isIP } from 'node:net';
+import { type ConnectionOptions, checkServerIdentity, type SecureContext } from 'node:tls';
+import { type Client, createClient, type Message, type PagedResultsControl } from 'ldapjs';
+import { messageOf } from '../errors.ts';
+import type { Entry } from '../roster/entry.ts';
+import { isCertificateError } from '../trust.ts';
+import { CONNECT_TIMEOUT_SECONDS, type Page, type Search, type Server } from './directory.ts';
+import { addressOf, DirectoryError, timedOut, unreachable } from './failures.ts';
+import { VerbatimDn, VerbatimFilter } from './ldapjs-values.ts';
+import { EntryDecoder, MessageSplitter } from './wire.ts';
+
+/** AD sends 1,000 a page. This bounds a server that ignores paging and never stops. */
+const MAX_ENTRIES_IN_ONE_ANSWER = 250_000;
+
+export interface Result {
+  readonly code: number;
+  readonly diagnostic: string;
+  readonly controls: readonly unknown[];
+}
+
+/** One ldapjs connection, as promises that always settle. It runs one operation at a time. */
+export class LdapjsConnection {
+  private readonly client: Client;
+  private page: Page = { entries: [], references: [] };
+  private onResult: ((result: Result) => void) | undefined;
+  private onFailure: ((error: DirectoryError) => void) | undefined;
+  private failure: DirectoryError | undefined;
+
+  constructor(
+    private readonly server: Server,
+    private readonly trust: SecureContext,
+    private readonly timeoutSeconds: number,
+  ) {
+    const url = `${server.tls ? 'ldaps' : 'ldap'}://${addressOf(server)}`;
+    this.client = createClient({ url, tlsOptions: this.tlsOptions() });
+    this.client.on('error', (error) => this.fail(error));
+    this.client.on('close', () => this.fail(new Error('the connection was closed')));
+  }
+
+  async open(): Promise<void> {
+    await this.wait<unknown>((done) => this.client.once('connect', done), this.connectSeconds());
+    // ldapjs drops the server's diagnostic message from its errors, so results are taken from its parser.
+    this.client._tracker?.parser.prependListener('message', (message: Message) => this.receive(message));
+    this.readSocket();
+  }
+
+  /** Resolves to the server's refusal, if it does not offer TLS. */
+  async startTls(): Promise<Result | undefined> {
+    const refusal = await this.wait<Result | undefined>((done) => {
+      this.onResult = (result) => result.code !== 0 && done(result);
+      this.client.starttls(this.tlsOptions(), [], (error) => (error ? this.fail(error) : done(undefined)));
+    }, this.connectSeconds());
+    if (!refusal) this.readSocket();
+    return refusal;
+  }
+
+  bind(user: string, password: string): Promise<Result> {
+    return this.request(() => this.client.bind(user, password, () => undefined));
+  }
+
+  async search({ base, scope, filter, attributes }: Search, controls: PagedResultsControl[]): Promise<Page & Result> {
+    const page = (this.page = { entries: [], references: [] });
+    // ldapjs turns a time limit of 0 into 10 s.
+    const options = { scope, filter: new VerbatimFilter(filter), attributes: [...attributes], timeLimit: this.timeoutSeconds };
+    const result = await this.request(() =>
+      this.client.search(new VerbatimDn(base), options, controls, (error, events) => {
+        if (error) this.fail(error);
+        else events.on('error', () => undefined);
+      }),
+    );
+    return { ...page, ...result };
+  }
+
+  close(): void {
+    this.fail(new Error('the connection was closed'));
+  }
+
+  private connectSeconds(): number {
+    return Math.min(this.timeoutSeconds, CONNECT_TIMEOUT_SECONDS);
+  }
+
+  private tlsOptions(): ConnectionOptions {
+    const { host } = this.server;
+    return {
+      secureContext: this.trust,
+      // Said outright, so that NODE_TLS_REJECT_UNAUTHORIZED cannot turn it off.
+      rejectUnauthorized: true,
+      servername: isIP(host) ? undefined : host,
+      // After StartTLS Node no longer knows the host, and would check the certificate against "localhost".
+      checkServerIdentity: (_, certificate) => checkServerIdentity(host, certificate),
+    };
+  }
+
+  /** Entries go to our own decoder; all other messages go on to ldapjs. */
+  private readSocket(): void {
+    const decoder = new EntryDecoder();
+    const splitter = new MessageSplitter((bytes, start, end) => {
+      const entry = decoder.decode(bytes, start, end);
+      if (entry) this.addEntry(entry);
+      else this.client._tracker?.parser.write(bytes.subarray(start, end));
+    });
+    this.client._socket?.removeAllListeners('data').on('data', (chunk: Buffer) => {
+      try {
+        splitter.write(chunk);
+      } catch (error) {
+        this.fail(error);
+      }
+    });
+  }
+
+  private addEntry(entry: Entry): void {
+    if (this.page.entries.push(entry) > MAX_ENTRIES_IN_ONE_ANSWER) {
+      throw new Error(`it sent over ${MAX_ENTRIES_IN_ONE_ANSWER} entries in one page`);
+    }
+  }
+
+  private receive({ uris, status, diagnosticMessage = '', controls, messageId }: Message): void {
+    // Message 0 is a notice that the server is hanging up, not the end of our search.
+    if (messageId === 0) this.fail(new Error(`it ended the connection (${diagnosticMessage})`));
+    else if (uris) this.page.references.push(...uris);
+    else if (status !== undefined) this.onResult?.({ code: status, diagnostic: diagnosticMessage, controls });
+  }
+
+  private request(send: () => void): Promise<Result> {
+    return this.wait<Result>((done) => {
+      this.onResult = done;
+      send();
+    }, this.timeoutSeconds);
+  }
+
+  private wait<T>(start: (done: (value: T) => void) => void, seconds: number): Promise<T> {
+    if (this.failure) return Promise.reject(this.failure);
+    const timer = setTimeout(() => this.fail(timedOut(this.server, seconds)), seconds * 1000);
+    return new Promise<T>((resolve, reject) => {
+      this.onFailure = reject;
+      start(resolve);
+    }).finally(() => clearTimeout(timer));
+  }
+
+  private fail(error: unknown): void {
+    if (this.failure) return;
+    this.failure = error instanceof DirectoryError ? error : this.explain(error);
+    this.onFailure?.(this.failure);
+    this.client.destroy();
+  }
+
+  private explain(error: unknown): DirectoryError {
+    if (!isCertificateError(error)) return unreachable(this.server, messageOf(error));
+    return unreachable(
+      this.server,
+      `its certificate was not accepted (${messageOf(error)})`,
+      "Name the server as its certificate does in AD_DirectoryEntryString, and point CaFile at your CA's certificate.",
+    );
+  }
+}

@@ -1,0 +1,77 @@
+import { PagedResultsControl } from 'ldapjs';
+import type { Log } from '../report/log.ts';
+import { trustedContext } from '../trust.ts';
+import { type ConnectionSettings, type Directory, type Page, PAGE_SIZE, type Search, type Server } from './directory.ts';
+import { addressOf, bindRefused, DirectoryError, searchRefused, unreachable } from './failures.ts';
+import { LdapjsConnection, type Result } from './ldapjs-connection.ts';
+
+/** The client for any system: ldapjs, with a simple bind inside TLS. */
+export async function connectPortable(server: Server, settings: ConnectionSettings, log: Log): Promise<Directory> {
+  const { credentials } = settings;
+  if (!credentials?.password) throw new DirectoryError('No account to bind as.', 'Set AD_Username and AD_Password.');
+  const { connection, protection } = await openProtected(server, settings, log);
+  const { code, diagnostic } = await connection.bind(credentials.user, credentials.password);
+  if (code !== 0) {
+    connection.close();
+    throw bindRefused(server, credentials.user, code, diagnostic);
+  }
+  return {
+    description: `${addressOf(server)} ${protection} as ${credentials.user} (portable client)`,
+    search: (search) => pagesOf(connection, server, search),
+    close: () => Promise.resolve(connection.close()),
+  };
+}
+
+async function openProtected(
+  server: Server,
+  settings: ConnectionSettings,
+  log: Log,
+): Promise<{ connection: LdapjsConnection; protection: string }> {
+  const open = async (): Promise<LdapjsConnection> => {
+    const opened = new LdapjsConnection(server, trustedContext(settings.extraCas), settings.timeoutSeconds);
+    await opened.open();
+    return opened;
+  };
+  const connection = await open();
+  if (server.tls) return { connection, protection: 'over LDAPS' };
+  try {
+    const refusal = await connection.startTls();
+    if (!refusal) return { connection, protection: 'with StartTLS' };
+    throw unreachable(
+      server,
+      `it does not offer StartTLS (LDAP result ${refusal.code}), so the password was not sent`,
+      'Give the domain controller a certificate, or on Windows set AD_Client to windows, which needs none. ' +
+        'AD_AllowPlaintext sends the password unprotected.',
+    );
+  } catch (error) {
+    connection.close();
+    if (!settings.allowPlaintext) throw error;
+    log.warn(`No TLS to ${addressOf(server)}: the password and the roster cross the network unprotected.`);
+    return { connection: await open(), protection: 'in plain text' };
+  }
+}
+
+async function* pagesOf(connection: LdapjsConnection, server: Server, search: Search): AsyncGenerator<Page> {
+  const ask = (cookie: Buffer): Promise<Page & Result> => {
+    const paging = search.scope === 'sub' ? [new PagedResultsControl({ value: { size: PAGE_SIZE, cookie } })] : [];
+    const answer = connection.search(search, paging);
+    // It may fail while the caller is still busy with the page before.
+    answer.catch(() => undefined);
+    return answer;
+  };
+  let next: Promise<Page & Result> | undefined = ask(Buffer.alloc(0));
+  try {
+    for (let first = true; next; first = false) {
+      const answer: Page & Result = await next;
+      if (answer.code !== 0) throw searchRefused(server, search.base, answer.code, answer.diagnostic);
+      const paging = answer.controls.find((control) => control instanceof PagedResultsControl);
+      if (!paging && !first) throw unreachable(server, 'it stopped paging in the middle of a search');
+      // The server makes the next page while we use this one.
+      next = paging?.value.cookie.length ? ask(paging.value.cookie) : undefined;
+      yield answer;
+    }
+  } finally {
+    // A caller that leaves early must not find this search's answer in its next one.
+    await next?.catch(() => undefined);
+  }
+}

@@ -1,0 +1,123 @@
+import type { Log } from '../report/log.ts';
+import type { Entry } from '../roster/entry.ts';
+import type { Directory, Page, Search } from './directory.ts';
+import { DirectoryError } from './failures.ts';
+import { ANY_OBJECT, formatFilter } from './filter.ts';
+
+const MAX_PAGES = 20_000;
+const MAX_EMPTY_PAGES_IN_A_ROW = 1000;
+const MAX_READ_HOURS = 3;
+
+const RANGE = /^(.+);range=(\d+)-(\d+|\*)$/;
+/** Every search from a domain's root refers to these, and they hold no people. */
+const OTHER_PARTITIONS = /^[^/]*\/\/[^/]*\/(DC=(Domain|Forest)DnsZones|CN=Configuration|CN=Schema),/i;
+
+/** What is the same for both clients: whole entries, bounded searches, and a log line for each. */
+export class Searcher {
+  /** References to other domains. They are never followed, so no password goes to a host that the config does not name. */
+  readonly references = new Set<string>();
+  private readonly deadline = Date.now() + MAX_READ_HOURS * 3_600_000;
+
+  constructor(
+    private readonly directory: Directory,
+    private readonly log: Log,
+  ) {}
+
+  get description(): string {
+    return this.directory.description;
+  }
+
+  /** Hands over each entry with all its values, and returns how many there were. */
+  async forEach(search: Search, visit: (entry: Entry) => void, phase?: string): Promise<number> {
+    const quoted = (text: string): string => `"${text.replaceAll('"', '\\"')}"`;
+    const { base, scope, filter, attributes } = search;
+    this.log.detail(`Search: -b ${quoted(base)} -s ${scope} ${quoted(formatFilter(filter))} ${attributes.join(' ')}`);
+    let count = 0;
+    // Their remaining values are fetched afterwards, since a connection runs one search at a time.
+    const ranged: Entry[] = [];
+    for await (const page of this.bounded(search)) {
+      for (const entry of page.entries) {
+        if (hasRanges(entry)) ranged.push(entry);
+        else visit(entry);
+      }
+      for (const url of page.references) if (!OTHER_PARTITIONS.test(url)) this.references.add(url);
+      count += page.entries.length;
+      if (phase) this.log.progress(phase, count);
+    }
+    for (const entry of ranged) visit(await this.completeRanges(entry));
+    return count;
+  }
+
+  async all(search: Search): Promise<Entry[]> {
+    const entries: Entry[] = [];
+    await this.forEach(search, (entry) => entries.push(entry));
+    return entries;
+  }
+
+  /** How many match, with no attributes fetched. */
+  count(search: Omit<Search, 'attributes'>): Promise<number> {
+    return this.forEach({ ...search, attributes: ['1.1'] }, () => undefined);
+  }
+
+  private async *bounded(search: Search): AsyncGenerator<Page> {
+    let pages = 0;
+    let emptyPages = 0;
+    for await (const page of this.directory.search(search)) {
+      emptyPages = page.entries.length ? 0 : emptyPages + 1;
+      if (++pages > MAX_PAGES || emptyPages > MAX_EMPTY_PAGES_IN_A_ROW || Date.now() > this.deadline) {
+        throw incomplete(`The search of ${search.base} does not end (${pages} pages so far).`);
+      }
+      yield page;
+    }
+  }
+
+  private async completeRanges(entry: Entry): Promise<Entry> {
+    for (const first of rangesIn(entry)) {
+      entry.attributes.delete(first.key);
+      const values: string[] = [];
+      for (let range: Range | undefined = first; ; range = await this.nextRange(entry, first.name, values.length)) {
+        const expected = range?.high === undefined ? range?.values.length : range.high - range.low + 1;
+        if (range?.low !== values.length || range.values.length !== expected || (range.high !== undefined && !expected)) {
+          throw incomplete(`${entry.dn} gave only part of its ${first.name} values.`);
+        }
+        for (const value of range.values) values.push(value);
+        if (range.high === undefined) break;
+      }
+      entry.attributes.set(first.name, values);
+    }
+    return entry;
+  }
+
+  private async nextRange(entry: Entry, name: string, low: number): Promise<Range | undefined> {
+    const search = { base: entry.dn, scope: 'base', filter: ANY_OBJECT, attributes: [`${name};range=${low}-*`] } as const;
+    const ranges: Range[] = [];
+    for await (const page of this.bounded(search)) ranges.push(...page.entries.flatMap(rangesIn));
+    // A server may also echo the range that was asked for, with no values.
+    return ranges.find((range) => range.values.length) ?? ranges[0];
+  }
+}
+
+interface Range {
+  readonly key: string;
+  readonly name: string;
+  readonly low: number;
+  /** Undefined for the last range. */
+  readonly high: number | undefined;
+  readonly values: readonly string[];
+}
+
+function hasRanges(entry: Entry): boolean {
+  for (const key of entry.attributes.keys()) if (key.includes(';range=')) return true;
+  return false;
+}
+
+function rangesIn(entry: Entry): Range[] {
+  return [...entry.attributes].flatMap(([key, values]) => {
+    const [, name, low, high] = RANGE.exec(key) ?? [];
+    return name ? [{ key, name, low: Number(low), high: high === '*' ? undefined : Number(high), values }] : [];
+  });
+}
+
+function incomplete(message: string): DirectoryError {
+  return new DirectoryError(message, 'Run it again: the directory may have changed during the read.', true);
+}

@@ -1,0 +1,20 @@
+import type { GroupKind, Role } from '../roster/model.ts';
+import type { Filter } from './filter.ts';
+
+/** Some subtrees, and the administrator's filter for them. */
+export interface Scope {
+  readonly bases: readonly string[];
+  readonly filter: Filter | undefined;
+  /** The settings that these came from, for messages. */
+  readonly baseSetting: string;
+  readonly filterSetting: string;
+}
+
+/** Where in the directory the roster is. */
+export interface Selection {
+  /** The domain's DN. */
+  readonly domain: string;
+  /** Pupils first. A role that is not configured is absent. */
+  readonly people: readonly (Scope & { readonly role: Role })[];
+  readonly groups: readonly (Scope & { readonly school: string; readonly kind: GroupKind })[];
+}

@@ -1,0 +1,128 @@
+import type { Entry } from '../roster/entry.ts';
+import { decodeValue } from './values.ts';
+
+/** An entry with 5,000 members is about 0.5 MB. */
+const MAX_MESSAGE_BYTES = 64 * 2 ** 20;
+
+const SEQUENCE = 0x30;
+const SET = 0x31;
+const INTEGER = 0x02;
+const TEXT = 0x04;
+const SEARCH_ENTRY = 0x64;
+
+/** Cuts a byte stream into whole LDAP messages, each given as a range so that nothing is copied. */
+export class MessageSplitter {
+  private pending: Buffer[] = [];
+  private pendingBytes = 0;
+  private neededBytes = 0;
+
+  constructor(private readonly onMessage: (bytes: Buffer, start: number, end: number) => void) {}
+
+  write(chunk: Buffer): void {
+    let bytes = chunk;
+    if (this.pendingBytes) {
+      this.pending.push(chunk);
+      this.pendingBytes += chunk.length;
+      if (this.pendingBytes < this.neededBytes) return;
+      bytes = Buffer.concat(this.pending);
+      this.pendingBytes = 0;
+    }
+    for (let start = 0; start < bytes.length; ) {
+      const size = messageSize(bytes, start);
+      if (start + size > bytes.length) {
+        this.pending = [bytes.subarray(start)];
+        this.pendingBytes = bytes.length - start;
+        this.neededBytes = size;
+        return;
+      }
+      this.onMessage(bytes, start, (start += size));
+    }
+  }
+}
+
+/** Of the whole message, or of its header while that is not all here. */
+function messageSize(bytes: Buffer, start: number): number {
+  if (bytes[start] !== SEQUENCE) throw new Error('its reply is not LDAP');
+  const first = bytes[start + 1] ?? 0;
+  if (first < 0x80) return 2 + first;
+  const lengthBytes = first - 0x80;
+  if (lengthBytes < 1 || lengthBytes > 4) throw new Error('its reply is not LDAP');
+  if (start + 2 + lengthBytes > bytes.length) return 2 + lengthBytes;
+  const size = 2 + lengthBytes + bytes.readUIntBE(start + 2, lengthBytes);
+  if (size > MAX_MESSAGE_BYTES) throw new Error(`one reply is over the limit of ${MAX_MESSAGE_BYTES / 2 ** 20} MB`);
+  return size;
+}
+
+/**
+ * Reads search entries straight from the bytes. ldapjs would parse and rewrite each DN and copy each value twice,
+ * which is both wrong on åäö and most of a sync's time.
+ */
+export class EntryDecoder {
+  private bytes: Buffer = Buffer.alloc(0);
+  private at = 0;
+  /** Attribute names by their place in the last entry, where they nearly always are in the next. */
+  private readonly names: { bytes: Buffer; name: string }[] = [];
+
+  /** Undefined for a message of any other kind. */
+  decode(bytes: Buffer, start: number, end: number): Entry | undefined {
+    this.bytes = bytes;
+    this.at = start;
+    this.enter(SEQUENCE, end);
+    this.at = this.enter(INTEGER, end);
+    if (bytes[this.at] !== SEARCH_ENTRY) return undefined;
+    const entryEnd = this.enter(SEARCH_ENTRY, end);
+    const dnEnd = this.enter(TEXT, entryEnd);
+    const dn = bytes.toString('utf8', this.at, dnEnd);
+    this.at = dnEnd;
+
+    const attributes = new Map<string, string[]>();
+    const listEnd = this.enter(SEQUENCE, entryEnd);
+    for (let place = 0; this.at < listEnd; place++) {
+      const attributeEnd = this.enter(SEQUENCE, listEnd);
+      const name = this.readName(place, this.enter(TEXT, attributeEnd));
+      const valuesEnd = this.enter(SET, attributeEnd);
+      if (this.at === valuesEnd && !name.includes(';')) continue;
+      const values = this.at < valuesEnd ? [this.readValue(name, valuesEnd)] : [];
+      while (this.at < valuesEnd) values.push(this.readValue(name, valuesEnd));
+      attributes.set(name, values);
+    }
+    return { dn, attributes };
+  }
+
+  /** Steps past an element's tag and length, and returns where the element ends. */
+  private enter(tag: number, limit: number): number {
+    const { bytes } = this;
+    const found = bytes[this.at++];
+    let length = bytes[this.at++] ?? 0;
+    if (length >= 0x80) {
+      const lengthEnd = this.at + length - 0x80;
+      for (length = 0; this.at < lengthEnd; this.at++) length = length * 256 + (bytes[this.at] ?? 0);
+    }
+    if (found !== tag || this.at + length > limit) throw new Error('it sent a malformed reply');
+    return this.at + length;
+  }
+
+  private readValue(name: string, limit: number): string {
+    const end = this.enter(TEXT, limit);
+    const value = decodeValue(name, this.bytes, this.at, end);
+    this.at = end;
+    return value;
+  }
+
+  private readName(place: number, end: number): string {
+    const start = this.at;
+    this.at = end;
+    let known = this.names[place];
+    if (!known || !this.holds(known.bytes, start, end)) {
+      const bytes = Buffer.from(this.bytes.subarray(start, end));
+      known = this.names[place] = { bytes, name: bytes.toString().toLowerCase() };
+    }
+    return known.name;
+  }
+
+  private holds(expected: Buffer, start: number, end: number): boolean {
+    if (expected.length !== end - start) return false;
+    for (let index = 0; index < expected.length; index++) if (expected[index] !== this.bytes[start + index]) return false;
+    return true;
+  }
+}

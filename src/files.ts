@@ -1,0 +1,83 @@
+import { closeSync, fstatSync, fsyncSync, openSync, readSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { AdSyncError, codeOf, Exit, messageOf } from './errors.ts';
+
+/** A file that the administrator named. The limit holds for pipes and devices too, which tell no size. */
+export function readInputFile(path: string, maxMegabytes: number): Buffer {
+  const limit = maxMegabytes * 2 ** 20;
+  let size = 0;
+  let bytes: Buffer;
+  try {
+    const file = openSync(path, 'r');
+    try {
+      const stats = fstatSync(file);
+      bytes = Buffer.allocUnsafe(Math.min(stats.isFile() ? stats.size : limit, limit) + 1);
+      for (let read; (read = readSync(file, bytes, size, bytes.length - size, null)); ) size += read;
+    } finally {
+      closeSync(file);
+    }
+  } catch (error) {
+    const reason = codeOf(error) === 'ENOENT' ? 'there is no such file' : messageOf(error);
+    throw new AdSyncError(Exit.usage, `Cannot read ${path}: ${reason}.`, 'Check the path, and that this account may read it.');
+  }
+  if (size > limit) {
+    throw new AdSyncError(Exit.usage, `${path} is over the limit of ${maxMegabytes} MB.`, 'Check that it is the right file.');
+  }
+  return bytes.subarray(0, size);
+}
+
+export interface StagedFile {
+  commit(): void;
+  discard(): void;
+}
+
+/** Writes the whole file to disk beside `path`. Until `commit`, whatever is at `path` stays as it was. */
+export function stageFile(path: string, chunks: Iterable<string | Buffer>, mode = 0o666): StagedFile {
+  const staged = `${path}.tmp`;
+  const discard = (): void => rmSync(staged, { force: true });
+  const file = openSync(staged, 'w', mode);
+  try {
+    for (const chunk of chunks) writeFileSync(file, chunk);
+    fsyncSync(file);
+  } catch (error) {
+    closeSync(file);
+    discard();
+    throw error;
+  }
+  closeSync(file);
+  return { commit: () => renamePatiently(staged, path), discard };
+}
+
+/** A reader finds the old file or the new, whole, whenever the program is killed. */
+export function writeAtomically(path: string, chunks: Iterable<string | Buffer>, mode?: number): void {
+  const staged = stageFile(path, chunks, mode);
+  try {
+    staged.commit();
+  } catch (error) {
+    staged.discard();
+    throw error;
+  }
+}
+
+/** On Windows a virus scanner often holds a new file for a moment. */
+function renamePatiently(from: string, to: string): void {
+  for (let triesLeft = process.platform === 'win32' ? 50 : 0; ; triesLeft--) {
+    try {
+      return renameSync(from, to);
+    } catch (error) {
+      if (!triesLeft || !['EPERM', 'EACCES', 'EBUSY'].includes(codeOf(error) ?? '')) throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 100);
+    }
+  }
+}
+
+/** Joins many small strings into few large ones, since every write has a cost of its own. */
+export function* inChunks(pieces: Iterable<string>, size = 2 ** 16): Generator<string> {
+  let chunk = '';
+  for (const piece of pieces) {
+    chunk += piece;
+    if (chunk.length < size) continue;
+    yield chunk;
+    chunk = '';
+  }
+  if (chunk) yield chunk;
+}

@@ -1,0 +1,63 @@
+import { compareText } from './text.ts';
+
+export const ROLES = ['student', 'teacher'] as const;
+export type Role = (typeof ROLES)[number];
+export type GroupKind = 'class' | 'group';
+
+/** What an administrator calls them. */
+export const ROLE_WORD = { student: 'pupil', teacher: 'teacher' } as const;
+export const KIND_WORD = { class: 'class', group: 'teaching group' } as const;
+
+export interface Year {
+  readonly schoolType: 'GR' | 'GY' | 'FS' | 'KOMVUX';
+  readonly year: number;
+}
+
+export interface Person {
+  /** The SID. */
+  readonly id: string;
+  readonly role: Role;
+  /** sAMAccountName: for reports and the CSV export. It is not uploaded. */
+  readonly account: string;
+  readonly givenName: string;
+  readonly familyName: string;
+  readonly email: string | undefined;
+  readonly homePhone: string | undefined;
+  readonly mobile: string | undefined;
+  readonly address: string | undefined;
+  readonly postalCode: string | undefined;
+  readonly city: string | undefined;
+  readonly year: Year | undefined;
+  readonly schools: School[];
+  groups: Group[];
+}
+
+export interface School {
+  id: string;
+  name: string;
+  readonly people: Person[];
+  readonly groups: Group[];
+}
+
+export interface Group {
+  readonly id: string;
+  readonly kind: GroupKind;
+  name: string;
+  readonly school: School;
+  readonly members: Person[];
+}
+
+/** Every list, the nested ones too, is sorted by id, so that the same directory gives the same bytes. */
+export interface Roster {
+  readonly schools: readonly School[];
+  readonly people: readonly Person[];
+  readonly groups: readonly Group[];
+}
+
+export function fullName(person: Person): string {
+  return `${person.givenName} ${person.familyName}`;
+}
+
+export function byId(a: { readonly id: string }, b: { readonly id: string }): number {
+  return compareText(a.id, b.id);
+}

@@ -1,0 +1,109 @@
+import { getOrAdd, groupBy } from './collections.ts';
+import { dnKey } from './dn.ts';
+import { type Entry, firstOf } from './entry.ts';
+import { MemberIndex, type Members } from './member-index.ts';
+import { byId, fullName, type Group, type GroupKind, type Person, type School } from './model.ts';
+import type { Report, Subject } from './problems.ts';
+import type { RosterRules } from './rules.ts';
+import type { SchoolIndex } from './schools.ts';
+import { countOf, oneLine, someOf } from './text.ts';
+
+interface Match {
+  readonly id: string;
+  readonly dn: string;
+  readonly cn: string;
+  readonly members: Members;
+  readonly kinds: GroupKind[];
+  readonly schools: School[];
+}
+
+/** Model 2: classes and teaching groups from group objects. */
+export class ObjectGroups {
+  private readonly index = new MemberIndex();
+  private readonly matches = new Map<string, Match>();
+  /** Every group that was read, matched or nested, by dnKey. */
+  private readonly read = new Map<string, Members>();
+  private readonly lookedUp = new Set<string>();
+
+  constructor(
+    private readonly rules: RosterRules,
+    private readonly schools: SchoolIndex,
+    private readonly report: Report,
+  ) {}
+
+  addPerson(person: Person, entry: Entry): void {
+    this.index.addPerson(person, entry);
+  }
+
+  addMatch(schoolId: string, kind: GroupKind, entry: Entry): void {
+    const id = firstOf(entry, 'objectguid') ?? '';
+    const cn = oneLine(firstOf(entry, 'cn') ?? '');
+    const members = this.addGroup(entry);
+    const match = getOrAdd(this.matches, id, (): Match => ({ id, dn: entry.dn, cn, members, kinds: [], schools: [] }));
+    const school = this.schools.add(schoolId);
+    if (!match.kinds.includes(kind)) match.kinds.push(kind);
+    if (!match.schools.includes(school)) match.schools.push(school);
+  }
+
+  /** A group that another may hold. */
+  addGroup(entry: Entry): Members {
+    return getOrAdd(this.read, dnKey(entry.dn), () => this.index.membersOf(entry));
+  }
+
+  /** Members that might be groups and have not been asked about. Each is given out once, so a loop of groups ends. */
+  takeUnknownMembers(): string[] {
+    const unknown = [...this.index.otherDns].filter(([key]) => !this.read.has(key) && !this.lookedUp.has(key));
+    for (const [key] of unknown) this.lookedUp.add(key);
+    return unknown.map(([, dn]) => dn);
+  }
+
+  /** Gives each person their groups, and returns every group, the empty ones too. */
+  assign(): Group[] {
+    const groups = [...this.matches.values()].map((match) => {
+      const subject = { id: match.id, subject: oneLine(match.dn) };
+      const [school] = match.schools.sort(byId) as [School];
+      if (match.kinds.length > 1) this.report('group-both-kinds', subject);
+      if (match.schools.length > 1) this.report('group-several-schools', subject, someOf(match.schools.map(({ id }) => id)));
+      const kind = match.kinds.includes('class') ? 'class' : 'group';
+      const group: Group = { id: match.id, kind, name: match.cn, school, members: [] };
+      for (const person of this.peopleIn(match.members, subject)) {
+        // Someone may be in it twice: as a member, and with it as primary group.
+        if (person.groups.at(-1) !== group) person.groups.push(group);
+      }
+      return group;
+    });
+    this.rename(groups);
+    return groups;
+  }
+
+  private peopleIn(members: Members, subject: Subject): readonly Person[] {
+    if (!members.others.length) return members.people;
+    const skipped = members.others.filter((key) => !this.read.has(key));
+    if (skipped.length) this.report('members-skipped', subject, countOf(skipped.length, 'member'));
+
+    // A Set is walked as it grows and takes nothing twice, so groups that hold each other are visited once.
+    const reached = new Set([members]);
+    for (const { others } of reached) for (const key of others) reached.add(this.read.get(key) ?? members);
+    const direct = new Set(members.people);
+    const nested = [...new Set([...reached].flatMap(({ people }) => people))].filter((person) => !direct.has(person));
+    if (nested.length) {
+      const detail = `${countOf(nested.length, 'person', 'people')}: ${someOf(nested.map(fullName).sort(), 3)}`;
+      this.report(this.rules.nestedGroups ? 'nested-included' : 'nested-ignored', subject, detail);
+    }
+    return this.rules.nestedGroups ? [...direct, ...nested] : members.people;
+  }
+
+  private rename(groups: readonly Group[]): void {
+    const bySchool = groupBy(groups, (group) => group.school);
+    for (const { id, rename } of this.rules.schools) {
+      const schoolGroups = bySchool.get(this.schools.add(id));
+      if (!rename || !schoolGroups) continue;
+      const names = rename(schoolGroups.map((group) => group.name));
+      schoolGroups.forEach((group, index) => {
+        const name = oneLine(names[index] ?? '');
+        if (name) group.name = name;
+        else this.report('rename-empty', { id: group.id, subject: group.name }, `at ${id}`);
+      });
+    }
+  }
+}

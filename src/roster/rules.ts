@@ -1,0 +1,50 @@
+import type { Role } from './model.ts';
+import type { Rename } from './regex/replace.ts';
+
+/** Attribute names, in lower case. An undefined one is neither read nor sent. */
+export interface AttributeMap {
+  readonly school: string;
+  readonly email: readonly string[];
+  readonly class: string | undefined;
+  readonly group: string | undefined;
+  readonly grade: string | undefined;
+  readonly homePhone: string | undefined;
+  readonly mobile: string | undefined;
+  readonly address: string | undefined;
+  readonly postalCode: string | undefined;
+  readonly city: string | undefined;
+}
+
+export interface SchoolRules {
+  readonly id: string;
+  readonly name: string | undefined;
+  readonly rename: Rename | undefined;
+}
+
+/** The settings that decide what the roster holds. */
+export interface RosterRules {
+  readonly attributes: Readonly<Record<Role, AttributeMap>>;
+  /** The attributes that the administrator named, as typed: a likely typo if no entry has one. */
+  readonly namedAttributes: readonly { readonly role: Role; readonly attribute: string; readonly setting: string }[];
+  readonly schoolSeparator: string;
+  readonly groupSeparator: string;
+  readonly groupModel: 1 | 2;
+  /** Every school that the settings mention. */
+  readonly schools: readonly SchoolRules[];
+  /** If set, people and groups of other schools are left out. */
+  readonly onlySchools: readonly string[] | undefined;
+  readonly fallbackGroupName: string | undefined;
+  readonly skipDisabled: boolean;
+  readonly nestedGroups: boolean;
+}
+
+/** All that is asked of the directory about a person. */
+export function userAttributes(rules: RosterRules, role: Role): string[] {
+  const mapped = Object.values<string | readonly string[] | undefined>({ ...rules.attributes[role] });
+  const fixed = ['objectSid', 'sAMAccountName', 'givenName', 'sn', 'userAccountControl'];
+  if (rules.groupModel === 2) fixed.push('primaryGroupID');
+  const names = [...mapped.flatMap((name) => name ?? []), ...fixed];
+  return [...new Map(names.map((name) => [name.toLowerCase(), name])).values()];
+}
+
+export const GROUP_ATTRIBUTES = ['objectGUID', 'objectSid', 'cn', 'member'];

@@ -1,0 +1,47 @@
+const ASCII = /^[ -~]*$/;
+const UNPRINTABLE = /[\p{Cc}\p{Cs}\u2028\u2029\ufffe\uffff]+/gu;
+
+/** The form in which names match. Macs write å as a and a ring, hence the normalisation. */
+export function fold(text: string): string {
+  return (ASCII.test(text) ? text : text.normalize()).toLowerCase();
+}
+
+/** One trimmed line: line breaks, and characters that XML cannot hold, become a blank. */
+export function oneLine(text: string): string {
+  return (ASCII.test(text) ? text : text.replace(UNPRINTABLE, ' ')).trim();
+}
+
+/** Also takes off what a paste from a web page brings along unseen. */
+export function trimInvisible(text: string): string {
+  return text.replace(/[\u00ad\u200b-\u200f\u2060\ufeff]/g, '').trim();
+}
+
+/** The items of a list attribute, which may be separated, multi-valued or both. Repeats are the caller's to drop. */
+export function splitList(values: readonly string[], separator: string): string[] {
+  const items: string[] = [];
+  for (const value of values) {
+    for (const part of value.includes(separator) ? value.split(separator) : [value]) {
+      const item = oneLine(part);
+      if (item) items.push(item);
+    }
+  }
+  return items;
+}
+
+/** The most used spelling. A tie goes by character code, so that the order of reading has no say. */
+export function commonestSpelling(uses: ReadonlyMap<string, number>): string {
+  return [...uses].sort(([a, aUses], [b, bUses]) => bUses - aUses || (a < b ? -1 : 1))[0]?.[0] ?? '';
+}
+
+export function compareText(a: string, b: string): number {
+  return a < b ? -1 : a > b ? 1 : 0;
+}
+
+export function countOf(count: number, singular: string, plural = `${singular}s`): string {
+  return `${count} ${count === 1 ? singular : plural}`;
+}
+
+/** "a, b, c and 7 more" */
+export function someOf(items: readonly string[], most = 5): string {
+  return items.slice(0, most).join(', ') + (items.length > most ? ` and ${items.length - most} more` : '');
+}

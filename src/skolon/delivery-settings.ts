@@ -1,0 +1,43 @@
+export type Delivery = FileDelivery | HttpDelivery;
+
+export interface FileDelivery {
+  readonly kind: 'file';
+  readonly path: string;
+}
+
+export interface HttpDelivery extends TokenSettings {
+  readonly kind: 'http';
+  readonly url: URL;
+  readonly method: 'POST' | 'PUT';
+  readonly gzip: boolean;
+}
+
+export interface TokenSettings {
+  readonly tokenUrl: URL;
+  readonly clientId: string;
+  readonly clientSecret: string;
+  readonly network: NetworkSettings;
+}
+
+export interface NetworkSettings {
+  readonly proxyUrl: URL | undefined;
+  readonly defaultProxy: DefaultProxy | undefined;
+  readonly extraCas: readonly string[];
+  readonly timeoutSeconds: number;
+}
+
+/** The config's <system.net><defaultProxy>, where it decides anything. No URL means that it turns proxies off. */
+export interface DefaultProxy {
+  readonly url: URL | undefined;
+  readonly bypassOnLocal: boolean;
+  readonly bypasses: (origin: string) => boolean;
+}
+
+/** Without the query, which may hold a key. */
+export function showUrl(url: URL): string {
+  return `${url.origin}${url.pathname}`;
+}
+
+export function describeDelivery(delivery: Delivery): string {
+  return delivery.kind === 'file' ? delivery.path : showUrl(delivery.url);
+}

@@ -1,0 +1,27 @@
+import { existsSync, readFileSync } from 'node:fs';
+import tls, { type SecureContext } from 'node:tls';
+import { codeOf } from './errors.ts';
+import { getOrAdd } from './roster/collections.ts';
+
+const LINUX_BUNDLES = ['/etc/ssl/certs/ca-certificates.crt', '/etc/pki/tls/certs/ca-bundle.crt'];
+
+/** Parsing some hundred certificates is slow, and the directory and the upload use the same ones. */
+const contexts = new WeakMap<readonly string[], SecureContext>();
+
+/** Trusts Node's bundled CAs, the system's, and those of CaFile. */
+export function trustedContext(extraCas: readonly string[]): SecureContext {
+  return getOrAdd(contexts, extraCas, () => tls.createSecureContext({ ca: [...new Set([...systemCas(), ...extraCas])] }));
+}
+
+function systemCas(): readonly string[] {
+  // Node ignores the system's store unless asked, and before 22.15 it cannot be asked.
+  if (typeof tls.getCACertificates === 'function') {
+    return [...tls.getCACertificates('default'), ...tls.getCACertificates('system')];
+  }
+  const files = [...LINUX_BUNDLES, process.env.NODE_EXTRA_CA_CERTS ?? ''].filter((path) => existsSync(path));
+  return [...tls.rootCertificates, ...files.map((path) => readFileSync(path, 'latin1'))];
+}
+
+export function isCertificateError(error: unknown): boolean {
+  return /CERT|UNABLE_TO_VERIFY|UNABLE_TO_GET_ISSUER|INVALID_CA|INVALID_PURPOSE/.test(codeOf(error) ?? '');
+}
