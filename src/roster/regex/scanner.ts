@@ -1,0 +1,66 @@
+import { RegexError } from './errors.ts';
+import { isWordCharacter } from './unicode.ts';
+
+/** .NET's limit for counts and group numbers. */
+export const LARGEST_NUMBER = 2 ** 31 - 1;
+
+/** A cursor over a pattern or a replacement. Past the end it reads empty strings. */
+export class Scanner {
+  private readonly text: string;
+  /** Of the next character, counted from 1 as errors count it. */
+  position = 1;
+
+  constructor(text: string) {
+    this.text = text;
+  }
+
+  get done(): boolean {
+    return this.position > this.text.length;
+  }
+
+  peek(): string {
+    return this.text.charAt(this.position - 1);
+  }
+
+  next(): string {
+    return this.text.charAt(this.position++ - 1);
+  }
+
+  skip(expected: string): boolean {
+    const found = this.text.startsWith(expected, this.position - 1);
+    if (found) this.position += expected.length;
+    return found;
+  }
+
+  /** `sticky` must have the `y` flag. */
+  sees(sticky: RegExp): boolean {
+    sticky.lastIndex = this.position - 1;
+    return sticky.test(this.text);
+  }
+
+  /** Reads what `sticky`, which must have the `y` flag, matches here; else nothing. */
+  take(sticky: RegExp): string {
+    if (!this.sees(sticky)) return '';
+    const taken = this.text.slice(this.position - 1, sticky.lastIndex);
+    this.position += taken.length;
+    return taken;
+  }
+
+  takeNumber(): number | undefined {
+    const start = this.position;
+    const digits = this.take(/\d+/y);
+    if (Number(digits) > LARGEST_NUMBER) throw new RegexError(`the number ${digits} is too large`, start);
+    return digits === '' ? undefined : Number(digits);
+  }
+
+  takeWord(): string {
+    let word = '';
+    while (isWordCharacter(this.peek())) word += this.next();
+    return word;
+  }
+
+  /** A group's number or name. */
+  takeLabel(): number | string | undefined {
+    return this.takeNumber() ?? (this.takeWord() || undefined);
+  }
+}

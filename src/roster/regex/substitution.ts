@@ -1,0 +1,39 @@
+import { RegexError } from './errors.ts';
+import type { Groups } from './groups.ts';
+import { Scanner } from './scanner.ts';
+
+export type Piece =
+  { kind: 'text'; text: string } | { kind: 'group'; number: number } | { kind: 'before' | 'after' | 'input' };
+
+export function parseSubstitution(replacement: string, groups: Groups): Piece[] {
+  const scanner = new Scanner(replacement);
+  const pieces: Piece[] = [];
+  try {
+    while (!scanner.done) {
+      pieces.push(scanner.skip('$') ? readDollar(scanner, groups) : { kind: 'text', text: scanner.take(/[^$]+/y) });
+    }
+  } catch (error) {
+    if (error instanceof RegexError) throw new RegexError(`in the replacement, ${error.message}`, error.position);
+    throw error;
+  }
+  return pieces;
+}
+
+function readDollar(scanner: Scanner, groups: Groups): Piece {
+  if (scanner.skip('$')) return { kind: 'text', text: '$' };
+  if (scanner.skip('&')) return { kind: 'group', number: 0 };
+  if (scanner.skip('+')) return { kind: 'group', number: groups.highest };
+  if (scanner.skip('`')) return { kind: 'before' };
+  if (scanner.skip("'")) return { kind: 'after' };
+  if (scanner.skip('_')) return { kind: 'input' };
+
+  const afterDollar = scanner.position;
+  const braced = scanner.skip('{');
+  const label = braced ? scanner.takeLabel() : scanner.takeNumber();
+  const number = label === undefined ? undefined : groups.numberOf(label);
+  if (number !== undefined && (!braced || scanner.skip('}'))) return { kind: 'group', number };
+
+  // What names no group is plain text; unlike in JavaScript, $10 is never $1 and a 0.
+  scanner.position = afterDollar;
+  return { kind: 'text', text: '$' };
+}
