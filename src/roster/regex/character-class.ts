@@ -23,6 +23,8 @@ export function readClass(scanner: Scanner, ignoreCase: boolean): UnitSet {
 }
 
 function readSubtraction(scanner: Scanner, ignoreCase: boolean): UnitSet {
+  // .NET reads a pattern twice, and its two readings can disagree on where such a class ends.
+  if (scanner.sees(/\^?\]|-\[/y)) throw unsupported('subtracted classes that start with ] or -[', scanner.position);
   const subtracted = readClass(scanner, ignoreCase);
   if (!scanner.done && scanner.peek() !== ']') {
     throw new RegexError('a subtraction must come last in its character class', scanner.position);

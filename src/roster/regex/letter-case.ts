@@ -5,6 +5,9 @@ import { contains, LAST_UNIT, range, subtract, union, type UnitSet } from './uni
 const MULTIPLICATION_SIGN = 0xd7;
 const DIVISION_SIGN = 0xf7;
 
+/** Capital sharp s and the ohm, kelvin and ångström signs: .NET lowers them alone, but not as part of a range. */
+const KEPT_IN_RANGES = new Set([0x1e9e, 0x2126, 0x212a, 0x212b]);
+
 let lowerByCapital: Map<number, number> | undefined;
 
 function capitals(): ReadonlyMap<number, number> {
@@ -31,7 +34,7 @@ export function lowerText(text: string): string {
 
 /** A range of a character class, with the lower case of its capitals added. */
 export function withLowerCase(set: UnitSet): UnitSet {
-  const added = [...capitals()].filter(([capital]) => contains(set, capital)).map(([, lower]) => range(lower));
+  const added = [...capitals()].filter(([capital]) => contains(set, capital) && !KEPT_IN_RANGES.has(capital)).map(([, lower]) => range(lower));
   // .NET shifts all of À-Þ at once, and × lies among them.
   if (contains(set, MULTIPLICATION_SIGN)) added.push(range(DIVISION_SIGN));
   return union([set, ...added]);

@@ -13,6 +13,9 @@ const BLOCKS = new Map<string, UnitSet>([
   ['IsGeneralPunctuation', range(0x2000, 0x206f)],
 ]);
 
+/** .NET keeps older categories for these Latin-1 characters, so each is classed as its stand-in is. */
+const STAND_INS: Partial<Record<string, string>> = { '§': '©', '¶': '©', ª: 'a', º: 'a', '\u00ad': '-' };
+
 const scanned = new Map<string, UnitSet>();
 
 /** Spells out a Unicode class, since RegExp knows `\p` only in the mode that matches whole code points. */
@@ -22,7 +25,8 @@ function unitsIn(classBody: string): UnitSet {
     const member = new RegExp(`[${classBody}]`, 'u');
     const units: UnitSet[] = [];
     for (let unit = 0; unit <= LAST_UNIT; unit++) {
-      if (member.test(String.fromCharCode(unit))) units.push(range(unit));
+      const character = String.fromCharCode(unit);
+      if (member.test(STAND_INS[character] ?? character)) units.push(range(unit));
     }
     set = union(units);
     scanned.set(classBody, set);
