@@ -1,6 +1,6 @@
 import { unsupported } from './errors.ts';
 import { isCaseBlind } from './letter-case.ts';
-import { flatten, type Tree } from './tree.ts';
+import { flatten, type Tree, type TreeOf } from './tree.ts';
 
 /** A backreference can ignore case only if all of the pattern runs on lowered input, so all of it must allow that. */
 export function needsLoweredInput(tree: Tree): boolean {
@@ -15,4 +15,50 @@ export function needsLoweredInput(tree: Tree): boolean {
     throw unsupported('backreferences that ignore case in a pattern that partly does not', caseless.position);
   }
   return true;
+}
+
+/**
+ * If any unit that can start a match ignores case, .NET looks for starting points in lowered input. It then passes
+ * over the capitals that a category such as \p{Lu} should have matched.
+ */
+export function refuseMixedCaseStart(tree: Tree): void {
+  const { units } = opening(tree);
+  const capitals = units.find((unit) => !unit.ignoreCase && /\\p\{L[ut]\}|\\P\{(?:Ll|Is)/.test(unit.text));
+  if (capitals && units.some((unit) => unit.ignoreCase)) {
+    throw unsupported('patterns that can start with either a class like \\p{Lu} or a (?i) part', capitals.position);
+  }
+}
+
+interface Opening {
+  /** The parts that can match the first unit. */
+  readonly units: readonly TreeOf<'unit'>[];
+  readonly canBeEmpty: boolean;
+}
+
+function opening(tree: Tree): Opening {
+  switch (tree.kind) {
+    case 'unit':
+      return { units: [tree], canBeEmpty: false };
+    case 'anchor':
+    case 'lookaround':
+    case 'backreference':
+      return { units: [], canBeEmpty: true };
+    case 'capture':
+    case 'atomic':
+      return opening(tree.body);
+    case 'loop': {
+      const body = opening(tree.body);
+      return { ...body, canBeEmpty: body.canBeEmpty || tree.min === 0 };
+    }
+    case 'alternation': {
+      const branches = tree.branches.map(opening);
+      return { units: branches.flatMap(({ units }) => units), canBeEmpty: branches.some((each) => each.canBeEmpty) };
+    }
+    case 'sequence': {
+      const items = tree.items.map(opening);
+      const required = items.findIndex((item) => !item.canBeEmpty);
+      const reached = required === -1 ? items : items.slice(0, required + 1);
+      return { units: reached.flatMap(({ units }) => units), canBeEmpty: required === -1 };
+    }
+  }
 }

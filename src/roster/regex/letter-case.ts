@@ -34,7 +34,10 @@ export function lowerText(text: string): string {
 
 /** A range of a character class, with the lower case of its capitals added. */
 export function withLowerCase(set: UnitSet): UnitSet {
-  const added = [...capitals()].filter(([capital]) => contains(set, capital) && !KEPT_IN_RANGES.has(capital)).map(([, lower]) => range(lower));
+  const added: UnitSet[] = [];
+  for (const [capital, lower] of capitals()) {
+    if (contains(set, capital) && !KEPT_IN_RANGES.has(capital)) added.push(range(lower));
+  }
   // .NET shifts all of À-Þ at once, and × lies among them.
   if (contains(set, MULTIPLICATION_SIGN)) added.push(range(DIVISION_SIGN));
   return union([set, ...added]);

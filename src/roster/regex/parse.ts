@@ -140,7 +140,8 @@ class Parser {
 
   private oneOf(set: UnitSet, position: number): Tree {
     const ignoreCase = this.options.has('i');
-    return { kind: 'unit', set: ignoreCase ? inEitherCase(set) : set, ignoreCase, position };
+    const text = this.scanner.textSince(position);
+    return { kind: 'unit', set: ignoreCase ? inEitherCase(set) : set, text, ignoreCase, position };
   }
 
   private readGroup(start: number): Tree {

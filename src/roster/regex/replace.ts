@@ -1,4 +1,4 @@
-import { needsLoweredInput } from './case-checks.ts';
+import { needsLoweredInput, refuseMixedCaseStart } from './case-checks.ts';
 import { lowerText } from './letter-case.ts';
 import { parse } from './parse.ts';
 import { parseSubstitution, type Piece } from './substitution.ts';
@@ -13,6 +13,7 @@ type Expansion = (match: RegExpExecArray, name: string) => string;
 /** .NET Framework's `Regex.Replace(name, pattern, replacement)`. Throws `RegexError`. */
 export function compileRename(pattern: string, replacement: string): Rename {
   const parsed = parse(pattern);
+  refuseMixedCaseStart(parsed.tree);
   const pieces = parseSubstitution(replacement, parsed.groups);
   const substituted = pieces.flatMap((piece) => (piece.kind === 'group' ? [piece.number] : []));
   const { source, captures } = translate(parsed, substituted);

@@ -26,6 +26,10 @@ export class Scanner {
     return this.text.charAt(this.position++ - 1);
   }
 
+  textSince(start: number): string {
+    return this.text.slice(start - 1, this.position - 1);
+  }
+
   skip(expected: string): boolean {
     const found = this.text.startsWith(expected, this.position - 1);
     if (found) this.position += expected.length;
@@ -41,9 +45,9 @@ export class Scanner {
   /** Reads what `sticky`, which must have the `y` flag, matches here; else nothing. */
   take(sticky: RegExp): string {
     if (!this.sees(sticky)) return '';
-    const taken = this.text.slice(this.position - 1, sticky.lastIndex);
-    this.position += taken.length;
-    return taken;
+    const start = this.position;
+    this.position = sticky.lastIndex + 1;
+    return this.textSince(start);
   }
 
   takeNumber(): number | undefined {

@@ -13,7 +13,7 @@ export interface Quantifier {
 
 /** A parsed pattern, with the inline options already applied. */
 export type Tree =
-  | { kind: 'unit'; set: UnitSet; ignoreCase: boolean; position: number }
+  | { kind: 'unit'; set: UnitSet; text: string; ignoreCase: boolean; position: number }
   | { kind: 'anchor'; anchor: Anchor }
   | { kind: 'backreference'; number: number; ignoreCase: boolean; position: number }
   | { kind: 'sequence'; items: readonly Tree[] }
