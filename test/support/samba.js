@@ -1,0 +1,156 @@
+import { execFile, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdirSync, mkdtempSync, openSync, closeSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { connect } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { promisify } from 'node:util';
+import { generate } from 'selfsigned';
+import { parseLdbOutput } from './samba-ldif.js';
+
+const PACKAGES = 'samba samba-ad-dc samba-ad-provision samba-dsdb-modules samba-vfs-modules ldb-tools winbind';
+const BASE = 'DC=exempelby,DC=example';
+const USER = 'synk';
+const PASSWORD = 'Lösen ord-1 för prov';
+const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin`, LC_ALL: 'C.UTF-8' };
+
+/**
+ * A new Samba AD domain on loopback that, like Windows Server 2025, demands signing or TLS. Needs root, for port 389.
+ * `search` resolves to [{ dn, attributes: { lowercasename: [text] } }], with SIDs and GUIDs as Samba prints them.
+ */
+export async function startSamba() {
+  const host = process.env.ADSYNC_TEST_SAMBA_ADDRESS ?? '127.0.0.1';
+  if (!/^127(\.\d+){3}$/.test(host)) throw new Error(`ADSYNC_TEST_SAMBA_ADDRESS must be on loopback, not ${host}.`);
+  if (await isListening(host, 389)) throw new Error(`${host}:389 is taken. Set ADSYNC_TEST_SAMBA_ADDRESS.`);
+
+  const folder = mkdtempSync(join(tmpdir(), 'adsync-samba-'));
+  const config = join(folder, 'etc/smb.conf');
+  const ldb = (tool, args, input) => run(tool, ['-H', join(folder, 'private/sam.ldb'), ...args], input);
+  let server;
+  const stop = async () => {
+    if (server?.pid && server.exitCode === null && server.signalCode === null) {
+      server.kill();
+      await once(server, 'exit');
+    }
+    rmSync(folder, { recursive: true, force: true });
+  };
+
+  try {
+    await writeCertificates(folder, host);
+    await provision(folder, host);
+    await ldb('ldbadd', [], accountLdif());
+    const output = openSync(join(folder, 'samba.log'), 'w');
+    // Samba ends when its standard input closes, so it cannot outlive a test run that crashes.
+    server = spawn('samba', ['-s', config, '-i', '-M', 'single'], { env, stdio: ['pipe', output, output] });
+    closeSync(output);
+    await once(server, 'spawn');
+    await untilListening(server, host, folder);
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+
+  return {
+    host,
+    caFile: join(folder, 'ca.pem'),
+    user: USER,
+    password: PASSWORD,
+    add: (ldif) => ldb('ldbadd', [], ldif),
+    modify: (ldif) => ldb('ldbmodify', [], ldif),
+    search: async (filter, attributes) => parseLdbOutput(await ldb('ldbsearch', ['-b', BASE, filter, ...attributes])),
+    stop,
+  };
+}
+
+async function run(program, args, input = '') {
+  const running = promisify(execFile)(program, args, { env, maxBuffer: 2 ** 28 });
+  // A program that fails before it reads its input is reported by its exit code.
+  running.child.stdin.on('error', () => {}).end(input);
+  try {
+    return (await running).stdout;
+  } catch (error) {
+    if (error.code !== 'ENOENT') throw error;
+    throw new Error(`${program} is missing. Run: apt-get install ${PACKAGES}`, { cause: error });
+  }
+}
+
+async function writeCertificates(folder, host) {
+  const options = { algorithm: 'sha256', keySize: 2048 };
+  const ca = await generate([{ name: 'commonName', value: 'Exempelby CA' }], {
+    ...options,
+    extensions: [
+      { name: 'basicConstraints', cA: true, critical: true },
+      { name: 'keyUsage', keyCertSign: true, cRLSign: true, critical: true },
+    ],
+  });
+  const server = await generate([{ name: 'commonName', value: host }], {
+    ...options,
+    ca: { key: ca.private, cert: ca.cert },
+    extensions: [
+      { name: 'extKeyUsage', serverAuth: true },
+      { name: 'subjectAltName', altNames: [{ type: 7, ip: host }] },
+    ],
+  });
+  writeFileSync(join(folder, 'ca.pem'), ca.cert);
+  writeFileSync(join(folder, 'cert.pem'), server.cert);
+  writeFileSync(join(folder, 'key.pem'), server.private, { mode: 0o600 });
+}
+
+function provision(folder, host) {
+  mkdirSync(join(folder, 'run'));
+  const options = {
+    interfaces: `${host}/8`,
+    'bind interfaces only': 'yes',
+    'server services': 'ldap kdc',
+    'ldap server require strong auth': 'yes',
+    'dns update command': '/bin/true',
+    'tls cafile': join(folder, 'ca.pem'),
+    'tls certfile': join(folder, 'cert.pem'),
+    'tls keyfile': join(folder, 'key.pem'),
+    'log file': join(folder, 'samba.log'),
+    'pid directory': join(folder, 'run'),
+    'ncalrpc dir': join(folder, 'run/ncalrpc'),
+    'winbindd socket directory': join(folder, 'run/winbindd'),
+    'ntp signd socket directory': join(folder, 'run/ntp'),
+  };
+  // An empty start, so that the machine's own smb.conf is neither read nor written.
+  mkdirSync(join(folder, 'etc'));
+  writeFileSync(join(folder, 'etc/smb.conf'), '');
+  return run('samba-tool', [
+    ...['domain', 'provision', '-s', join(folder, 'etc/smb.conf'), `--targetdir=${folder}`],
+    ...['--realm=EXEMPELBY.EXAMPLE', '--domain=EXEMPELBY', '--server-role=dc', '--dns-backend=NONE'],
+    ...['--host-name=dc1', `--host-ip=${host}`],
+    ...Object.entries(options).map(([name, value]) => `--option=${name}=${value}`),
+  ]);
+}
+
+function accountLdif() {
+  return `dn: CN=${USER},CN=Users,${BASE}
+objectClass: user
+sAMAccountName: ${USER}
+userPrincipalName: ${USER}@exempelby.example
+userAccountControl: 66048
+unicodePwd:: ${Buffer.from(`"${PASSWORD}"`, 'utf16le').toString('base64')}
+`;
+}
+
+async function untilListening(server, host, folder) {
+  for (let attempt = 0; attempt < 600 && server.exitCode === null; attempt++) {
+    if ((await isListening(host, 389)) && (await isListening(host, 636))) return;
+    await sleep(100);
+  }
+  throw new Error(`Samba did not start:\n${readFileSync(join(folder, 'samba.log'), 'utf8')}`);
+}
+
+async function isListening(host, port) {
+  const socket = connect(port, host);
+  try {
+    await once(socket, 'connect');
+    return true;
+  } catch {
+    return false;
+  } finally {
+    socket.destroy();
+  }
+}
