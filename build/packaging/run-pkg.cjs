@@ -1,0 +1,6 @@
+// Runs on Node 22, which pkg needs. Its command line takes assets only together with a virtual file system that
+// loads at every start, so its plain single-executable step is called directly. That is why pkg is pinned exactly.
+const { default: buildExecutable } = require('@yao-pkg/pkg/lib-es5/sea.js');
+
+const { entry, target, seaConfig } = JSON.parse(process.argv[2]);
+buildExecutable(entry, { targets: [target], seaConfig });

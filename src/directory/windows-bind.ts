@@ -1,0 +1,103 @@
+import { userInfo } from 'node:os';
+import type { Log } from '../report/log.ts';
+import {
+  LDAP_AUTH_NEGOTIATE,
+  LdapCode,
+  LdapOption,
+  SEC_WINNT_AUTH_IDENTITY_UNICODE,
+  type Identity,
+} from '../windows/wldap32.ts';
+import { CONNECT_TIMEOUT_SECONDS, type Credentials } from './directory.ts';
+import { addressOf, bindRefused, DirectoryError, unreachable } from './failures.ts';
+import type { Session } from './windows-session.ts';
+
+/** Connects and logs on, once. Says how and as whom. */
+export async function logOn(session: Session, credentials: Credentials | undefined, log: Log): Promise<string> {
+  const { api, server, timeoutSeconds } = session;
+  // An account name cannot hold "=".
+  if (credentials?.user.includes('=') && !server.tls) {
+    throw new DirectoryError(
+      'AD_Username is a DN, and Windows needs an account name to sign and seal.',
+      'Write AD_Username as user@domain or DOMAIN\\user, or use an LDAPS:// path.',
+    );
+  }
+  setOptions(session, log);
+  await connect(session);
+
+  // Inside TLS a simple bind is what every server takes, for every form of name and with channel binding enforced.
+  const simple = server.tls ? credentials : undefined;
+  const code = await session.wait(timeoutSeconds, (handle, done) => {
+    if (simple) api.ldap_simple_bind_sW.async(handle, simple.user, simple.password, done);
+    else api.ldap_bind_sW.async(handle, null, identityOf(credentials), LDAP_AUTH_NEGOTIATE, done);
+  });
+  const user = credentials?.user ?? `the account that runs AdSync (${userInfo().username})`;
+  if (code !== LdapCode.SUCCESS) throw bindFailure(session, user, code);
+  return `${server.tls ? 'LDAPS' : 'Negotiate, signed and sealed,'} as ${user}`;
+}
+
+function setOptions(session: Session, log: Log): void {
+  const check = (name: string, code: number): void => {
+    if (code === LdapCode.SUCCESS) return;
+    throw new DirectoryError(
+      `Windows refused the LDAP option for ${name} (${session.describe(code)}).`,
+      'Set AD_Client = portable, with an LDAPS:// path.',
+    );
+  };
+  check('version 3', session.set(LdapOption.PROTOCOL_VERSION, 3));
+  check('referrals', session.set(LdapOption.REFERRALS, 'off'));
+  check('the time limit', session.set(LdapOption.TIMELIMIT, Math.ceil(session.timeoutSeconds)));
+  // A page's cookie is worthless on a new connection. If this is refused, the search fails on the cookie instead.
+  session.set(LdapOption.AUTO_RECONNECT, 'off');
+  if (session.server.tls) return;
+
+  const codes = [session.set(LdapOption.SIGN, 1), session.set(LdapOption.ENCRYPT, 1)];
+  for (const code of codes) if (code !== LdapCode.NOT_SUPPORTED) check('signing and sealing', code);
+  // Wine answers so, and seals all the same.
+  if (codes.includes(LdapCode.NOT_SUPPORTED)) {
+    log.warn('This system cannot be told to sign and seal LDAP, so that is left to its defaults and the server.');
+  }
+}
+
+async function connect(session: Session): Promise<void> {
+  const seconds = Math.ceil(Math.min(CONNECT_TIMEOUT_SECONDS, session.timeoutSeconds));
+  const code = await session.wait(seconds, (handle, done) =>
+    session.api.ldap_connect.async(handle, { tv_sec: seconds, tv_usec: 0 }, done),
+  );
+  if (code !== LdapCode.SUCCESS) throw connectionFailure(session, code, seconds);
+}
+
+function connectionFailure(session: Session, code: number, seconds: number): DirectoryError {
+  if (!session.server.tls || code === LdapCode.TIMEOUT) return session.failure(code, seconds);
+  // Windows gives the same code for a closed port and for a certificate that it rejects.
+  return unreachable(
+    session.server,
+    `no connection, or a certificate that is not trusted (${session.describe(code)})`,
+    "Check the firewall, that the certificate names this host, and that its CA is in the computer's certificate " +
+      'store (CaFile does not apply). Or use an LDAP:// path, which is sealed without a certificate.',
+  );
+}
+
+function bindFailure(session: Session, user: string, code: number): DirectoryError {
+  if (code < LdapCode.SERVER_DOWN) return bindRefused(session.server, user, code, session.text(LdapOption.SERVER_ERROR));
+  if (code === LdapCode.SERVER_DOWN || code === LdapCode.TIMEOUT || code === LdapCode.CONNECT_ERROR) {
+    return connectionFailure(session, code, session.timeoutSeconds);
+  }
+  return new DirectoryError(
+    `Windows could not log on to ${addressOf(session.server)} as ${user} (${session.describe(code)}).`,
+    "Check AD_Username and AD_Password, or without them that the task runs as a domain account or SYSTEM. Check this computer's clock too.",
+  );
+}
+
+function identityOf(credentials: Credentials | undefined): Identity {
+  const flags = SEC_WINNT_AUTH_IDENTITY_UNICODE;
+  // Null means the running account. Empty strings would mean anonymous.
+  if (!credentials) {
+    return { user: null, userLength: 0, domain: null, domainLength: 0, password: null, passwordLength: 0, flags };
+  }
+  // user@domain stays whole, with an empty domain, since its suffix need not be the name of any domain.
+  const slash = credentials.user.indexOf('\\');
+  const domain = credentials.user.slice(0, Math.max(slash, 0));
+  const user = credentials.user.slice(slash + 1);
+  const { password } = credentials;
+  return { user, userLength: user.length, domain, domainLength: domain.length, password, passwordLength: password.length, flags };
+}

@@ -1,0 +1,115 @@
+import type { Entry } from '../roster/entry.ts';
+import { loadKoffi, type Out, type Pointer } from '../windows/koffi.ts';
+import { LdapCode, type Berval } from '../windows/wldap32.ts';
+import { searchRefused } from './failures.ts';
+import { decodeValue } from './values.ts';
+import type { Session } from './windows-session.ts';
+
+// Copies what wldap32 has received into JavaScript, and frees each piece that the library hands out on the way.
+
+/** Throws unless the page ended in success. Gives the next page's cookie, or nothing after the last page. */
+export function readCookie(session: Session, message: Pointer, base: string): Buffer | undefined {
+  const { api, handle } = session;
+  const code: Out<number> = [LdapCode.DECODING_ERROR];
+  const diagnostic: Out<Pointer> = [null];
+  const controls: Out<Pointer> = [null];
+  const cookie: Out<Pointer> = [null];
+  try {
+    expectSuccess(session, api.ldap_parse_resultW(handle, message, code, null, diagnostic, null, controls, 0));
+    if (code[0] >= LdapCode.SERVER_DOWN) throw session.failure(code[0]);
+    if (code[0] !== LdapCode.SUCCESS) throw searchRefused(session.server, base, code[0], textAt(diagnostic[0]));
+
+    // Success without the control is a whole result: a server that neither pages nor sends all answers 4.
+    if (!controls[0]) return undefined;
+    const parsed = api.ldap_parse_page_controlW(handle, controls[0], [0], cookie);
+    if (parsed !== LdapCode.CONTROL_NOT_FOUND) expectSuccess(session, parsed);
+    const bytes = cookie[0] ? bytesAt(cookie[0]) : undefined;
+    return bytes?.length ? Buffer.from(bytes) : undefined;
+  } finally {
+    if (cookie[0]) api.ber_bvfree(cookie[0]);
+    if (controls[0]) api.ldap_controls_freeW(controls[0]);
+    if (diagnostic[0]) api.ldap_memfreeW(diagnostic[0]);
+  }
+}
+
+export function readReferences(session: Session, message: Pointer): string[] {
+  const urls: Out<Pointer> = [null];
+  const code = session.api.ldap_parse_referenceW(session.handle, message, urls);
+  // Wine can read none. No reference is ever followed, so this one is reported like the rest and no entry is lost.
+  if (!urls[0]) return [`a reference that could not be read (${session.describe(code)})`];
+  const references = pointersAt(urls[0]).map(textAt);
+  session.api.ldap_value_freeW(urls[0]);
+  return references;
+}
+
+export function readEntry(session: Session, message: Pointer): Entry {
+  const { api, handle } = session;
+  const entry = api.ldap_first_entry(handle, message);
+  const dnText = entry && api.ldap_get_dnW(handle, entry);
+  if (!entry || !dnText) throw session.failure(LdapCode.DECODING_ERROR);
+  const dn = textAt(dnText);
+  api.ldap_memfreeW(dnText);
+
+  const attributes = new Map<string, string[]>();
+  const position: Out<Pointer> = [null];
+  let name = api.ldap_first_attributeW(handle, entry, position);
+  try {
+    while (name) {
+      const lowerCaseName = textAt(name).toLowerCase();
+      attributes.set(lowerCaseName, readValues(session, entry, name, lowerCaseName));
+      api.ldap_memfreeW(name);
+      name = api.ldap_next_attributeW(handle, entry, position[0]);
+    }
+    expectEnd(session);
+  } finally {
+    if (name) api.ldap_memfreeW(name);
+    if (position[0]) api.ber_free(position[0], 0);
+  }
+  return { dn, attributes };
+}
+
+function readValues(session: Session, entry: bigint, name: bigint, lowerCaseName: string): string[] {
+  const values = session.api.ldap_get_values_lenW(session.handle, entry, name);
+  // AD sends an empty "member" beside "member;range=0-1499".
+  if (!values) {
+    expectEnd(session);
+    return [];
+  }
+  try {
+    return pointersAt(values).map((value) => decodeValue(lowerCaseName, bytesAt(value)));
+  } finally {
+    session.api.ldap_value_free_len(values);
+  }
+}
+
+function expectSuccess(session: Session, code: number): void {
+  if (code !== LdapCode.SUCCESS) throw session.failure(code);
+}
+
+/** A null means "nothing more", unless the library had no memory for the copy. */
+function expectEnd(session: Session): void {
+  const code = session.lastCode();
+  if (code === LdapCode.NO_MEMORY) throw session.failure(code);
+}
+
+function textAt(text: Pointer): string {
+  return text ? loadKoffi().decode.string16(text) : '';
+}
+
+/** A berval's bytes. They are the library's own memory, so they must be used or copied before it is freed. */
+function bytesAt(berval: bigint): Buffer {
+  const { bv_len, bv_val } = loadKoffi().decode(berval, 'berval') as Berval;
+  return bv_len === 0 ? Buffer.alloc(0) : Buffer.from(loadKoffi().view(bv_val, bv_len));
+}
+
+/** An array that ends with a null. */
+function pointersAt(array: bigint): bigint[] {
+  const koffi = loadKoffi();
+  const size = koffi.sizeof('void *');
+  const pointers: bigint[] = [];
+  for (;;) {
+    const pointer = koffi.decode(array, pointers.length * size, 'void *') as Pointer;
+    if (!pointer) return pointers;
+    pointers.push(pointer);
+  }
+}

@@ -1,0 +1,82 @@
+import { AdSyncError, Exit } from '../errors.ts';
+import { lazy, loadKoffi, systemLibrary, type Native, type Pointer } from './koffi.ts';
+
+const PREFIX = 'dpapi:';
+const CRYPTPROTECT_UI_FORBIDDEN = 0x1;
+const CRYPTPROTECT_LOCAL_MACHINE = 0x4;
+
+interface Blob<Data> {
+  cbData: number;
+  pbData: Data;
+}
+
+type Crypt = Native<
+  (
+    input: Blob<Buffer>,
+    description: null,
+    entropy: Blob<Buffer>,
+    reserved: null,
+    prompt: null,
+    flags: number,
+    output: Blob<Pointer>,
+  ) => number
+>;
+
+const api = lazy(() => {
+  loadKoffi().struct('DATA_BLOB', { cbData: 'uint32', pbData: 'void *' });
+  const crypt32 = systemLibrary('crypt32.dll');
+  const kernel32 = systemLibrary('kernel32.dll');
+  const parameters = 'DATA_BLOB *, void *, DATA_BLOB *, void *, void *, uint32, _Out_ DATA_BLOB *';
+  return {
+    protect: crypt32.func(`int __stdcall CryptProtectData(${parameters})`) as Crypt,
+    unprotect: crypt32.func(`int __stdcall CryptUnprotectData(${parameters})`) as Crypt,
+    lastError: kernel32.func('uint32 __stdcall GetLastError()') as Native<() => number>,
+    free: kernel32.func('void * __stdcall LocalFree(void *)') as Native<(memory: Pointer) => Pointer>,
+  };
+});
+
+/** A setting value that every account on this computer can read, so the task's too, and none on any other. */
+export function protect(secret: string): string {
+  const failure = (reason: string): AdSyncError =>
+    new AdSyncError(Exit.fault, `Windows could not encrypt the secret (${reason}).`, 'Run it as an administrator.');
+  const blob = crypt(api().protect, Buffer.from(secret, 'utf16le'), CRYPTPROTECT_LOCAL_MACHINE, failure);
+  return PREFIX + blob.toString('base64');
+}
+
+/** The secret in a value that `protect` made. */
+export function unprotect(key: string, value: string): string {
+  return decrypt(
+    value.slice(PREFIX.length),
+    key,
+    'It can be read only on the computer where it was protected. Run "AdSync protect" on this one.',
+  );
+}
+
+/** The XML of a section that .NET's DataProtectionConfigurationProvider encrypted, from its CipherValue. */
+export function decryptSection(cipherValue: string): string {
+  return decrypt(
+    cipherValue,
+    'The appSettings section',
+    'It can be read only on the computer that encrypted it. Decrypt it there with aspnet_regiis -pdf appSettings.',
+  );
+}
+
+function decrypt(base64: string, what: string, remedy: string): string {
+  const failure = (reason: string): AdSyncError =>
+    new AdSyncError(Exit.usage, `${what} could not be decrypted (${reason}).`, remedy);
+  return crypt(api().unprotect, Buffer.from(base64, 'base64'), 0, failure).toString('utf16le');
+}
+
+/** UTF-16 text and an empty entropy blob, as .NET's provider has it. */
+function crypt(call: Crypt, input: Buffer, flags: number, failure: (reason: string) => AdSyncError): Buffer {
+  const blobOf = (bytes: Buffer): Blob<Buffer> => ({ cbData: bytes.length, pbData: bytes });
+  const output: Blob<Pointer> = { cbData: 0, pbData: null };
+  if (!call(blobOf(input), null, blobOf(Buffer.alloc(0)), null, null, flags | CRYPTPROTECT_UI_FORBIDDEN, output)) {
+    throw failure(`Windows error 0x${api().lastError().toString(16)}`);
+  }
+  try {
+    return Buffer.from(new Uint8Array(loadKoffi().view(output.pbData, output.cbData)));
+  } finally {
+    api().free(output.pbData);
+  }
+}

@@ -1,0 +1,61 @@
+import { createRequire } from 'node:module';
+import { userInfo } from 'node:os';
+import { getRawAsset, isSea } from 'node:sea';
+import type * as KoffiModule from 'koffi';
+import { AdSyncError, Exit, messageOf } from '../errors.ts';
+import { unpackAddon } from './addon-file.ts';
+import { inSystem32 } from './system-folder.ts';
+
+export type Koffi = typeof KoffiModule;
+
+/** A native address; null is NULL. */
+export type Pointer = bigint | null;
+
+/** Where a native function puts a result. */
+export type Out<T> = [T];
+
+export type Native<F extends (...args: never[]) => unknown> = KoffiModule.KoffiFunc<F>;
+
+/** Makes the value at the first call. Nothing native is touched until it is needed, or twice. */
+export function lazy<T extends object>(make: () => T): () => T {
+  let value: T | undefined;
+  return () => (value ??= make());
+}
+
+/** The add-on through which Windows' own libraries are called. */
+export const loadKoffi = lazy((): Koffi => {
+  let koffi: Koffi;
+  try {
+    koffi = isSea() ? loadEmbedded() : (createRequire(__filename)('koffi') as Koffi);
+  } catch (error) {
+    throw new AdSyncError(
+      Exit.fault,
+      `The add-on that calls Windows could not be loaded: ${messageOf(error).replace(/\s+/g, ' ').trim()}`,
+      'Let the account have a profile, and let AppLocker and the virus scanner allow AppData\\Local\\AdSync in it. ' +
+        'Or do without the add-on: set AD_Client = portable, with AD_Username and secrets that are not protected.',
+    );
+  }
+  // Kerberos and TLS run on this stack. Windows gives a thread 1 MB, and koffi's default is an eighth of that.
+  koffi.config({ async_stack_size: 2 * 1024 * 1024 });
+  return koffi;
+});
+
+/** By full path, since Windows would otherwise look beside the executable first. */
+export function systemLibrary(name: string): KoffiModule.LibraryHandle {
+  return loadKoffi().load(inSystem32(name));
+}
+
+function loadEmbedded(): Koffi {
+  const addon = { exports: {} };
+  process.dlopen(addon, unpackAddon(Buffer.from(getRawAsset('koffi.node') as ArrayBuffer), profileFolder()));
+  return addon.exports as Koffi;
+}
+
+/** From the account's token. A task's USERPROFILE and LOCALAPPDATA may name the default profile, or nothing. */
+function profileFolder(): string {
+  try {
+    return userInfo().homedir;
+  } catch (error) {
+    throw new Error(`the account has no profile folder to unpack it in (${messageOf(error)})`, { cause: error });
+  }
+}
