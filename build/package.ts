@@ -62,5 +62,7 @@ function runPkg(platform: 'linux' | 'win', name: string, seaConfig: object): voi
 }
 
 function sumLine(name: string): string {
-  return `${createHash('sha256').update(readFileSync(join('dist', name))).digest('hex')}  ${name}\n`;
+  return `${createHash('sha256')
+    .update(readFileSync(join('dist', name)))
+    .digest('hex')}  ${name}\n`;
 }

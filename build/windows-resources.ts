@@ -9,7 +9,9 @@ const US_ENGLISH_UNICODE = { lang: 1033, codepage: 1200 };
 export function rebrand(image: Buffer, version: string, description: string): Buffer {
   const executable = NtExecutable.from(image, { ignoreCert: true });
   const resources = NtExecutableResource.from(executable);
-  resources.entries = resources.entries.filter(({ type }) => ![RT_ICON, RT_GROUP_ICON, RT_VERSION].includes(Number(type)));
+  resources.entries = resources.entries.filter(
+    ({ type }) => ![RT_ICON, RT_GROUP_ICON, RT_VERSION].includes(Number(type)),
+  );
 
   const info = Resource.VersionInfo.createEmpty();
   const [major = 0, minor = 0, patch = 0] = version.split('.').map((part) => parseInt(part, 10));

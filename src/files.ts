@@ -11,16 +11,24 @@ export function readInputFile(path: string, maxMegabytes: number): Buffer {
     try {
       const stats = fstatSync(file);
       bytes = Buffer.allocUnsafe(Math.min(stats.isFile() ? stats.size : limit, limit) + 1);
-      for (let read; (read = readSync(file, bytes, size, bytes.length - size, null)); ) size += read;
+      for (let read; (read = readSync(file, bytes, size, bytes.length - size, null));) size += read;
     } finally {
       closeSync(file);
     }
   } catch (error) {
     const reason = codeOf(error) === 'ENOENT' ? 'there is no such file' : messageOf(error);
-    throw new AdSyncError(Exit.usage, `Cannot read ${path}: ${reason}.`, 'Check the path, and that this account may read it.');
+    throw new AdSyncError(
+      Exit.usage,
+      `Cannot read ${path}: ${reason}.`,
+      'Check the path, and that this account may read it.',
+    );
   }
   if (size > limit) {
-    throw new AdSyncError(Exit.usage, `${path} is over the limit of ${maxMegabytes} MB.`, 'Check that it is the right file.');
+    throw new AdSyncError(
+      Exit.usage,
+      `${path} is over the limit of ${maxMegabytes} MB.`,
+      'Check that it is the right file.',
+    );
   }
   return bytes.subarray(0, size);
 }

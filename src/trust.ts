@@ -10,7 +10,9 @@ const contexts = new WeakMap<readonly string[], SecureContext>();
 
 /** Trusts Node's bundled CAs, the system's, and those of CaFile. */
 export function trustedContext(extraCas: readonly string[]): SecureContext {
-  return getOrAdd(contexts, extraCas, () => tls.createSecureContext({ ca: [...new Set([...systemCas(), ...extraCas])] }));
+  return getOrAdd(contexts, extraCas, () =>
+    tls.createSecureContext({ ca: [...new Set([...systemCas(), ...extraCas])] }),
+  );
 }
 
 function systemCas(): readonly string[] {

@@ -24,7 +24,10 @@ export function directoryPath(value: string): DirectoryPath {
     throw new BadValue(`"${value}" is not a directory path. Type it as LDAP://dc1.kommun.se/`);
   }
   const host = address ?? name;
-  const dnText = tail.join('/').trim().replace(/(?<!\\)\/$/, '');
+  const dnText = tail
+    .join('/')
+    .trim()
+    .replace(/(?<!\\)\/$/, '');
   return {
     scheme,
     host: /^rootdse$/i.test(host ?? '') ? undefined : host,
@@ -35,7 +38,9 @@ export function directoryPath(value: string): DirectoryPath {
 
 /** A full or relative DN, or an ADSI path that holds one. */
 export function subtree(value: string): DirectoryPath & { dn: Dn } {
-  const found: DirectoryPath = SCHEME.test(value) ? directoryPath(value) : { scheme: 'ldap', host: undefined, port: undefined, dn: dn(value) };
+  const found: DirectoryPath = SCHEME.test(value)
+    ? directoryPath(value)
+    : { scheme: 'ldap', host: undefined, port: undefined, dn: dn(value) };
   if (!found.dn) throw new BadValue(`"${value}" names no OU. Type it as OU=Elever,DC=kommun,DC=se`);
   return { ...found, dn: found.dn };
 }
@@ -46,14 +51,18 @@ function dn(value: string): Dn {
     return parseDn(value);
   } catch (error) {
     if (!(error instanceof DnError)) throw error;
-    throw new BadValue(`"${value}" is not a DN: ${error.message}. Type it as OU=Elever,DC=kommun,DC=se, with \\, for a comma in a name`);
+    throw new BadValue(
+      `"${value}" is not a DN: ${error.message}. Type it as OU=Elever,DC=kommun,DC=se, with \\, for a comma in a name`,
+    );
   }
 }
 
 export const dnsName: Parse<string> = (value) => {
   const name = text(value).replace(/^\.|\.$/g, '');
   if (/^[\p{L}\d_-]+(\.[\p{L}\d_-]+)*$/u.test(name)) return name;
-  throw new BadValue(`"${value}" is not part of a domain name. For kommun.se, AD_Domain is kommun and AD_TopDomain is se`);
+  throw new BadValue(
+    `"${value}" is not part of a domain name. For kommun.se, AD_Domain is kommun and AD_TopDomain is se`,
+  );
 };
 
 export function isLoopback({ hostname }: URL): boolean {
@@ -75,7 +84,9 @@ export const destination: Parse<URL | string> = (value, folder) => {
   const written = text(value);
   if (/^file:\/\//i.test(written) && URL.canParse(written)) return fileURLToPath(written);
   // An address that has lost its https:// must not quietly become a file.
-  const looksLikeAddress = /^([a-z]{2,}:|https?\b\W)|^[\w.-]+\.(com|se|net|org|uk|io|eu|nu|no|dk|fi)([/:]|$)/i.test(written);
+  const looksLikeAddress = /^([a-z]{2,}:|https?\b\W)|^[\w.-]+\.(com|se|net|org|uk|io|eu|nu|no|dk|fi)([/:]|$)/i.test(
+    written,
+  );
   if (looksLikeAddress) return secureUrl(written);
   if (!/[^\\/.]\.\w+"?$|[\\/][^\\/.]+$/.test(written)) {
     throw new BadValue('it is neither an address nor a file. Type https://... or a path such as ut\\skolon.xml');
@@ -86,5 +97,7 @@ export const destination: Parse<URL | string> = (value, folder) => {
 export function proxyUrl(value: string): URL {
   const url = URL.parse(text(value).includes('://') ? text(value) : `http://${text(value)}`);
   if (url && /^https?:$/.test(url.protocol) && !/%(?![0-9a-f]{2})/i.test(url.username + url.password)) return url;
-  throw new BadValue('it is not a proxy address. Type it as http://proxy.kommun.se:8080, or http://user:password@proxy.kommun.se:8080');
+  throw new BadValue(
+    'it is not a proxy address. Type it as http://proxy.kommun.se:8080, or http://user:password@proxy.kommun.se:8080',
+  );
 }

@@ -28,11 +28,13 @@ export async function applyAppSettings(root: Element, settings: RawSettings, war
   async function applySection(element: Element, chain: string[]): Promise<void> {
     const source = attributeOf(element, 'configSource')?.trim();
     if (source) {
-      if (element.children.length) throw mistake(element, 'a section with configSource must be empty', 'Use file= to have both.');
+      if (element.children.length)
+        throw mistake(element, 'a section with configSource must be empty', 'Use file= to have both.');
       return include(element, pathFrom(element, source), chain);
     }
     if (attributeOf(element, 'configProtectionProvider')) return applySection(await decrypt(element), chain);
-    if (element.text) throw mistake(element, '<appSettings> holds stray text', 'Look for a line that has lost its < or >.');
+    if (element.text)
+      throw mistake(element, '<appSettings> holds stray text', 'Look for a line that has lost its < or >.');
     for (const child of element.children) applyElement(child, settings);
 
     const file = attributeOf(element, 'file')?.trim();
@@ -50,7 +52,11 @@ export async function applyAppSettings(root: Element, settings: RawSettings, war
       throw mistake(from, `files include each other ${cause}`, `Remove the include of ${basename(path)}.`);
     }
     if (!isNamed(included, 'appSettings')) {
-      throw mistake(included, 'an included file must have <appSettings> outermost', `Remove the <${included.name}> around it.`);
+      throw mistake(
+        included,
+        'an included file must have <appSettings> outermost',
+        `Remove the <${included.name}> around it.`,
+      );
     }
     await applySection(included, [...chain, real]);
   }
@@ -60,7 +66,13 @@ function applyElement(element: Element, settings: RawSettings): void {
   if (isNamed(element, 'clear')) return settings.clear();
   const key = trimInvisible(attributeOf(element, 'key') ?? '');
   const unknown = [...element.attributes.keys()].some((name) => !/^(key|value|lock\w+|\w+:\w+|xmlns)$/.test(name));
-  if (!key || unknown || element.text || element.children.length || !(isNamed(element, 'add') || isNamed(element, 'remove'))) {
+  if (
+    !key ||
+    unknown ||
+    element.text ||
+    element.children.length ||
+    !(isNamed(element, 'add') || isNamed(element, 'remove'))
+  ) {
     throw mistake(element, `this <${element.name}> is not a setting`, 'Write it as <add key="Name" value="text" />.');
   }
   if (isNamed(element, 'remove')) settings.delete(foldKey(key));

@@ -36,7 +36,8 @@ export function readConnection(reader: SettingsReader, { domain }: Place): Conne
   const client = reader.get('AD_Client') ?? (onWindows ? 'windows' : 'portable');
   if (client === 'windows' && !onWindows) reader.mistake('AD_Client', 'windows works only on Windows. Type portable');
   const allowPlaintext = reader.get('AD_AllowPlaintext') && client === 'portable';
-  if (allowPlaintext) reader.warnings.add('AD_AllowPlaintext is on: the password may be sent in plain text, without TLS.');
+  if (allowPlaintext)
+    reader.warnings.add('AD_AllowPlaintext is on: the password may be sent in plain text, without TLS.');
 
   const serverless: DirectoryPath = { scheme: 'ldap', host: undefined, port: undefined, dn: undefined };
   const servers = (reader.get('AD_DirectoryEntryString') ?? [serverless]).map((path) => toServer(path, domain));
@@ -71,7 +72,10 @@ function readCredentials(reader: SettingsReader, client: string, domain: Dn): Cr
   const [name, password] = [reader.get('AD_Username'), reader.get('AD_Password')];
   if (!name) {
     if (client === 'portable' && !reader.has('AD_Username')) {
-      reader.missing('AD_Username', "The portable client cannot use the task's account. Type one that may read the directory.");
+      reader.missing(
+        'AD_Username',
+        "The portable client cannot use the task's account. Type one that may read the directory.",
+      );
     }
     return undefined;
   }

@@ -14,7 +14,10 @@ const SWEDISH_LETTERS = /[åäöÅÄÖ]/g;
 
 /** Text as Windows tools save it. The bytes decide, since editors change the encoding and leave the declaration. */
 export function decodeText(bytes: Buffer, path: string): string {
-  return iconv.decode(bytes, encodingOf(bytes, path)).replace(/^\ufeff+/, '').replace(/\r\n?/g, '\n');
+  return iconv
+    .decode(bytes, encodingOf(bytes, path))
+    .replace(/^\ufeff+/, '')
+    .replace(/\r\n?/g, '\n');
 }
 
 function encodingOf(bytes: Buffer, path: string): string {
@@ -39,7 +42,8 @@ function encodingOf(bytes: Buffer, path: string): string {
 
   // Excel's "CSV (MS-DOS)" and cmd's > use code page 850, and Excel for Mac used Mac Roman. Their å, ä and ö are
   // rare signs in Windows-1252, so a letter beside one tells them apart.
-  const score = (encoding: string): number => iconv.decode(bytes, encoding).match(/[a-zA-Z][åäöÅÄÖ]|[åäöÅÄÖ][a-z]/g)?.length ?? 0;
+  const score = (encoding: string): number =>
+    iconv.decode(bytes, encoding).match(/[a-zA-Z][åäöÅÄÖ]|[åäöÅÄÖ][a-z]/g)?.length ?? 0;
   const [windows, dos, mac] = [score('windows-1252'), score('cp850'), score('macroman')];
   if (windows >= Math.max(dos, mac)) return 'windows-1252';
   // Curly quotes in Windows-1252 are ä and ö in code page 850, so it takes an å, or a letter on both sides, to be sure.

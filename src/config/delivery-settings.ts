@@ -23,7 +23,8 @@ export function readDelivery(reader: SettingsReader, extraCas: readonly string[]
   if (required && !reader.has('SkolonUploadUrl')) reader.missing('SkolonUploadUrl', ASK_SKOLON);
   const [method, gzip] = [reader.get('SkolonUploadMethod'), reader.get('SkolonUploadGzip')];
   if (typeof destination === 'string') {
-    if (/\.(config|exe)$/i.test(destination)) reader.mistake('SkolonUploadUrl', 'that would overwrite a program file. Type a path that ends in .xml');
+    if (/\.(config|exe)$/i.test(destination))
+      reader.mistake('SkolonUploadUrl', 'that would overwrite a program file. Type a path that ends in .xml');
     if (gzip) reader.warnings.add('SkolonUploadGzip has no effect when the roster is written to a file.');
     return { delivery: { kind: 'file', path: destination }, token: undefined };
   }
@@ -51,7 +52,10 @@ function readDefaultProxy(reader: SettingsReader): DefaultProxy | undefined {
   const [proxy] = childrenNamed(section, 'proxy');
   const says = (value: string | undefined, word: string): boolean => value?.trim().toLowerCase() === word;
   const address = attributeOf(proxy, 'proxyaddress')?.trim();
-  if (says(attributeOf(section, 'enabled'), 'false') || (!address && says(attributeOf(proxy, 'usesystemdefault'), 'false'))) {
+  if (
+    says(attributeOf(section, 'enabled'), 'false') ||
+    (!address && says(attributeOf(proxy, 'usesystemdefault'), 'false'))
+  ) {
     return { url: undefined, bypassOnLocal: false, bypasses: () => false };
   }
   if (!address) return undefined;

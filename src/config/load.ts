@@ -35,7 +35,8 @@ export async function loadConfig(given: string | undefined, env: NodeJS.ProcessE
   const localRoot = local ? await applyFile(local, settings, warnings) : undefined;
   for (const [name, value = ''] of Object.entries(env)) {
     const key = name.slice(ENV_PREFIX.length);
-    if (name.toUpperCase().startsWith(ENV_PREFIX)) settings.set(foldKey(key), { key, value, origin: `variable ${name}` });
+    if (name.toUpperCase().startsWith(ENV_PREFIX))
+      settings.set(foldKey(key), { key, value, origin: `variable ${name}` });
   }
   const localPath = local ?? join(folder, LOCAL_CONFIG);
   return { path, folder, localPath, settings, mainSettings, mainRoot, localRoot, warnings };
@@ -56,5 +57,8 @@ async function applyFile(path: string, settings: RawSettings, warnings: string[]
 
 /** The config as it would be with these settings too. */
 export function withSettings(config: Config, added: readonly RawSetting[]): Config {
-  return { ...config, settings: new Map([...config.settings, ...added.map((raw) => [foldKey(raw.key), raw] as const)]) };
+  return {
+    ...config,
+    settings: new Map([...config.settings, ...added.map((raw) => [foldKey(raw.key), raw] as const)]),
+  };
 }

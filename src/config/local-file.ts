@@ -22,10 +22,18 @@ const NEW_FILE = `${DECLARATION}<!-- AdSync's own settings. They win over those 
 `;
 
 /** Sets these in AdSync.local.config, and leaves the rest of it, comments too, as it is. */
-export function writeLocalConfig(config: Config, settings: readonly LocalSetting[], migrated?: readonly MigratedKey[]): void {
+export function writeLocalConfig(
+  config: Config,
+  settings: readonly LocalSetting[],
+  migrated?: readonly MigratedKey[],
+): void {
   const path = config.localPath;
   if (path === config.path) {
-    throw new AdSyncError(Exit.usage, `${path} is the config itself, which is never written to.`, 'Give --config the main config.');
+    throw new AdSyncError(
+      Exit.usage,
+      `${path} is the config itself, which is never written to.`,
+      'Give --config the main config.',
+    );
   }
   const exists = existsSync(path);
   // The file is saved as UTF-8, whatever it declared before.
@@ -35,12 +43,19 @@ export function writeLocalConfig(config: Config, settings: readonly LocalSetting
   file.appendTo('appSettings', settings.flatMap(settingLine));
   if (migrated) {
     file.removeFrom(MIGRATION_SECTION, () => true);
-    file.appendTo(MIGRATION_SECTION, migrated.map(({ key, became, fingerprint }) => tag('key', { name: key, became, fingerprint })));
+    file.appendTo(
+      MIGRATION_SECTION,
+      migrated.map(({ key, became, fingerprint }) => tag('key', { name: key, became, fingerprint })),
+    );
   }
   try {
     writeAtomically(path, [file.text.replaceAll('\n', '\r\n')], exists ? statSync(path).mode : undefined);
   } catch (error) {
-    throw new AdSyncError(Exit.usage, `Cannot write ${path}: ${messageOf(error)}.`, 'Run the command as an administrator.');
+    throw new AdSyncError(
+      Exit.usage,
+      `Cannot write ${path}: ${messageOf(error)}.`,
+      'Run the command as an administrator.',
+    );
   }
 }
 
@@ -50,7 +65,9 @@ function settingLine({ key, value, comment }: LocalSetting): string[] {
 }
 
 function tag(name: string, attributes: Record<string, string | undefined>): string {
-  const written = Object.entries(attributes).map(([key, value]) => (value === undefined ? '' : ` ${key}="${escapeMarkup(value)}"`));
+  const written = Object.entries(attributes).map(([key, value]) =>
+    value === undefined ? '' : ` ${key}="${escapeMarkup(value)}"`,
+  );
   return `<${name}${written.join('')} />`;
 }
 
@@ -61,7 +78,8 @@ class XmlText {
     private readonly path: string,
   ) {
     const root = parseXml(text, path);
-    if (isNamed(root, 'appSettings')) this.replace(root, `<configuration>\n${text.slice(root.start, root.end)}\n</configuration>`);
+    if (isNamed(root, 'appSettings'))
+      this.replace(root, `<configuration>\n${text.slice(root.start, root.end)}\n</configuration>`);
   }
 
   removeFrom(section: string, unwanted: (element: Element) => boolean): void {
@@ -83,7 +101,11 @@ class XmlText {
       return this.section(name);
     }
     if (attributeOf(section, 'configSource') ?? attributeOf(section, 'configProtectionProvider')) {
-      throw new AdSyncError(Exit.usage, `The settings of ${this.path} are kept elsewhere or encrypted.`, 'Make them plain <add> lines first.');
+      throw new AdSyncError(
+        Exit.usage,
+        `The settings of ${this.path} are kept elsewhere or encrypted.`,
+        'Make them plain <add> lines first.',
+      );
     }
     return section;
   }

@@ -27,7 +27,8 @@ export function customSectionValues({ mainRoot }: Config): SectionValue[] {
       const steps = [...above, { name: element.name, element }];
       const origin = originOf(element);
       for (const { name, value } of element.attributes.values()) {
-        if (!name.startsWith('xmlns')) values.push({ key: `${key}/${name}`, value, origin, steps: [...steps, { name }] });
+        if (!name.startsWith('xmlns'))
+          values.push({ key: `${key}/${name}`, value, origin, steps: [...steps, { name }] });
       }
       if (element.text) values.push({ key, value: element.text, origin, steps });
       walk(element.children, key, steps);
@@ -72,8 +73,11 @@ export function oldKeyWarnings(config: Config): string[] {
   const unknown = unknownSettings(config);
   const warnings = unknown
     .slice(0, MAX_NAMED_UNKNOWN)
-    .map(({ key, origin }) => `Unknown setting ${key} (${origin}) is not used. The nearest known is ${nearestKey(key)}.`);
-  if (unknown.length > MAX_NAMED_UNKNOWN) warnings.push(`${unknown.length - MAX_NAMED_UNKNOWN} more settings are unknown.`);
+    .map(
+      ({ key, origin }) => `Unknown setting ${key} (${origin}) is not used. The nearest known is ${nearestKey(key)}.`,
+    );
+  if (unknown.length > MAX_NAMED_UNKNOWN)
+    warnings.push(`${unknown.length - MAX_NAMED_UNKNOWN} more settings are unknown.`);
 
   const placed = migratedKeys(config).filter(({ became }) => became);
   const old = placed.length ? [...config.mainSettings.values(), ...customSectionValues(config)] : [];

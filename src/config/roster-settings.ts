@@ -17,7 +17,8 @@ export function readRosterRules(reader: SettingsReader, groupModel: 1 | 2): Rost
   requireSchoolAttribute(reader);
 
   const groupSeparator = reader.get('AD_GroupSeparator');
-  if (groupSeparator === '-') reader.mistake('AD_GroupSeparator', 'a hyphen already joins school and name. Type another sign');
+  if (groupSeparator === '-')
+    reader.mistake('AD_GroupSeparator', 'a hyphen already joins school and name. Type another sign');
   const sharedRename = readRename(reader, 'GroupNameRegex', 'GroupNameReplace');
   if (sharedRename && groupModel === 1) reader.warnings.add('GroupNameRegex has no effect in group model 1.');
   const schools = configuredSchools(reader).map((id) => {
@@ -85,7 +86,8 @@ function readRename(reader: SettingsReader, patternKey: string, replacementKey: 
   // Blanks count in both, so they are read as written.
   const [pattern, replacement] = [reader.raw(patternKey)?.value, reader.raw(replacementKey)?.value];
   if (!pattern) {
-    if (replacement && !reader.raw(patternKey)) reader.warnings.add(`${replacementKey} has no effect without ${patternKey}.`);
+    if (replacement && !reader.raw(patternKey))
+      reader.warnings.add(`${replacementKey} has no effect without ${patternKey}.`);
     return undefined;
   }
   try {

@@ -20,10 +20,17 @@ export function configuredSchools(reader: SettingsReader): string[] {
   return [...new Map(ids.toReversed().map((id) => [fold(id), id])).values()].sort();
 }
 
-export function readSelection(reader: SettingsReader, place: Place, servers: readonly Server[]): Selection & { groupModel: 1 | 2 } {
+export function readSelection(
+  reader: SettingsReader,
+  place: Place,
+  servers: readonly Server[],
+): Selection & { groupModel: 1 | 2 } {
   const basesOf = (setting: string, paths: readonly (DirectoryPath & { dn: Dn })[]): string[] => {
     const other = paths.find(({ host }) => host && !servers.some((server) => fold(server.host) === fold(host)));
-    if (other) reader.warnings.add(`${setting} names the server ${other.host}, but AD_DirectoryEntryString decides which is used.`);
+    if (other)
+      reader.warnings.add(
+        `${setting} names the server ${other.host}, but AD_DirectoryEntryString decides which is used.`,
+      );
     return paths.map(({ dn }) => formatDn(absolute(dn, place.base)));
   };
   const domain = formatDn(place.domain);
@@ -32,7 +39,8 @@ export function readSelection(reader: SettingsReader, place: Place, servers: rea
     const baseSetting = `AD_${ROLE_KEY_PART[role]}OU` as const;
     const filterSetting = `AD_${ROLE_KEY_PART[role]}Filter` as const;
     const [paths, filter] = [reader.get(baseSetting), reader.get(filterSetting)];
-    if (filter && !reader.has(baseSetting)) reader.warnings.add(`${filterSetting} has no effect without ${baseSetting}.`);
+    if (filter && !reader.has(baseSetting))
+      reader.warnings.add(`${filterSetting} has no effect without ${baseSetting}.`);
     return paths ? [{ role, bases: basesOf(baseSetting, paths), filter, baseSetting, filterSetting }] : [];
   });
   if (!reader.has('AD_StudentOU') && !reader.has('AD_TeacherOU')) {
@@ -45,16 +53,28 @@ export function readSelection(reader: SettingsReader, place: Place, servers: rea
       const [paths, filter] = [reader.forSchool(school, `${part}OU`), reader.forSchool(school, `${part}Filter`)];
       if (!paths && !filter) return [];
       const [baseSetting, filterSetting] = [schoolKey(school, `${part}OU`), schoolKey(school, `${part}Filter`)];
-      return [{ school, kind, bases: paths ? basesOf(baseSetting, paths) : [domain], filter, baseSetting, filterSetting }];
+      return [
+        { school, kind, bases: paths ? basesOf(baseSetting, paths) : [domain], filter, baseSetting, filterSetting },
+      ];
     }),
   );
   const unlisted = new Set(groups.map(({ school }) => school).filter((id) => listed && !listed.includes(fold(id))));
-  for (const id of unlisted) reader.warnings.add(`The school ${id} has group settings but is not in Schools, so it is left out.`);
+  for (const id of unlisted)
+    reader.warnings.add(`The school ${id} has group settings but is not in Schools, so it is left out.`);
 
   const groupModel = Number(reader.get('GroupModel') ?? (groups.length ? 2 : 1)) as 1 | 2;
-  if (groupModel === 1 && groups.length) reader.warnings.add("GroupModel is 1, so the schools' group settings are not used.");
+  if (groupModel === 1 && groups.length)
+    reader.warnings.add("GroupModel is 1, so the schools' group settings are not used.");
   if (groupModel === 2 && !groups.length && !reader.mistakes.size) {
-    reader.missing('School.<id>.ClassOU', 'GroupModel 2 needs a ClassOU, ClassFilter, GroupOU or GroupFilter for a school.');
+    reader.missing(
+      'School.<id>.ClassOU',
+      'GroupModel 2 needs a ClassOU, ClassFilter, GroupOU or GroupFilter for a school.',
+    );
   }
-  return { domain, people, groups: groupModel === 2 ? groups.filter(({ school }) => !unlisted.has(school)) : [], groupModel };
+  return {
+    domain,
+    people,
+    groups: groupModel === 2 ? groups.filter(({ school }) => !unlisted.has(school)) : [],
+    groupModel,
+  };
 }

@@ -57,7 +57,11 @@ export function readSource(reader: SettingsReader): SourceSettings {
 }
 
 function readLog(reader: SettingsReader): LogSettings {
-  return { folder: reader.get('LogFolderPath'), prefix: reader.get('LogFileNamePrefix'), months: reader.get('LogFileAge') };
+  return {
+    folder: reader.get('LogFolderPath'),
+    prefix: reader.get('LogFileNamePrefix'),
+    months: reader.get('LogFileAge'),
+  };
 }
 
 function checked<T>(config: Config, log: Log, read: (reader: SettingsReader) => T): T {
@@ -66,7 +70,8 @@ function checked<T>(config: Config, log: Log, read: (reader: SettingsReader) => 
   for (const warning of [...config.warnings, ...oldKeyWarnings(config), ...reader.warnings]) log.warn(warning);
   if (!reader.mistakes.size) return settings;
 
-  const hasOldKeys = unknownSettings(config).length || (customSectionValues(config).length && !migratedKeys(config).length);
+  const hasOldKeys =
+    unknownSettings(config).length || (customSectionValues(config).length && !migratedKeys(config).length);
   throw new AdSyncError(
     Exit.usage,
     `The settings in ${config.path} have ${countOf(reader.mistakes.size, 'mistake')}.`,

@@ -61,7 +61,10 @@ export function attributeName(value: string): string {
 
 export function listOf<T>(parse: Parse<T>, splitter: RegExp): Parse<T[]> {
   return (value, folder) => {
-    const items = text(value).split(splitter).map((item) => item.trim()).filter(Boolean);
+    const items = text(value)
+      .split(splitter)
+      .map((item) => item.trim())
+      .filter(Boolean);
     if (!items.length) throw new BadValue('it holds only separators. Type a value, or leave it empty');
     return items.map((item) => parse(item, folder));
   };
@@ -72,7 +75,8 @@ export function filter(value: string): Filter {
   const curly = source.search(/[“”„]|[=(]\s*[‘’]|^[‘’]/);
   try {
     if (curly !== -1) throw new FilterError('curly quotes do not belong in a filter. Remove them', curly + 1);
-    if (source.includes('(&amp;')) throw new FilterError('& is escaped twice. Type &amp; once', source.indexOf('&') + 1);
+    if (source.includes('(&amp;'))
+      throw new FilterError('& is escaped twice. Type &amp; once', source.indexOf('&') + 1);
     return parseFilter(source);
   } catch (error) {
     if (!(error instanceof FilterError)) throw error;
@@ -105,7 +109,9 @@ export const certificates: Parse<string[]> = (value, folder) => {
   }
   try {
     const isBinary = bytes[0] === 0x30 && (bytes[1] ?? 0) > 0x80;
-    const pems = isBinary ? null : decodeText(bytes, file).match(/-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g);
+    const pems = isBinary
+      ? null
+      : decodeText(bytes, file).match(/-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g);
     return (pems ?? [bytes]).map((certificate) => new X509Certificate(certificate).toString());
   } catch {
     throw new BadValue(`${file} holds no certificate. Export your CA's certificate as X.509 (.cer or .pem)`);

@@ -37,7 +37,8 @@ export function syntaxMistakes(text: string): string[] {
     const skipped = SKIPPED.find(([start]) => text.startsWith(start, at));
     if (skipped) {
       const end = text.indexOf(skipped[1], at + skipped[0].length);
-      if (end === -1) return [...mistakes, `line ${lineAt(text, at)}: this ${skipped[0]} is never closed with ${skipped[1]}`];
+      if (end === -1)
+        return [...mistakes, `line ${lineAt(text, at)}: this ${skipped[0]} is never closed with ${skipped[1]}`];
       at = end;
       continue;
     }
@@ -57,7 +58,8 @@ export function syntaxMistakes(text: string): string[] {
     if (new Set(names).size < names.length) note(at, `<${name}> has the same attribute twice. Remove one`);
 
     if (!nestingKnown) continue;
-    if (!closing && !open.length && ++roots > 1) note(at, `<${name}> stands after the end of the file's outermost element`);
+    if (!closing && !open.length && ++roots > 1)
+      note(at, `<${name}> stands after the end of the file's outermost element`);
     if (closing) {
       const last = open.pop();
       nestingKnown = last?.name === name;

@@ -62,9 +62,19 @@ export function parseXml(text: string, file: string): Element {
       const attributes = Object.entries((node[ATTRIBUTES] ?? {}) as Record<string, string>).map(
         ([key, value]) => [key.slice(1).toLowerCase(), { name: key.slice(1), value: decodeReferences(value) }] as const,
       );
-      const ownText = decodeReferences(content.map((child) => (child[TEXT] as string | undefined) ?? '').join('')).trim();
+      const ownText = decodeReferences(
+        content.map((child) => (child[TEXT] as string | undefined) ?? '').join(''),
+      ).trim();
       const place = { file, line, start, end };
-      return [{ name: name.replace(/^.*:/, ''), attributes: new Map(attributes), text: ownText, ...place, children: toElements(content) }];
+      return [
+        {
+          name: name.replace(/^.*:/, ''),
+          attributes: new Map(attributes),
+          text: ownText,
+          ...place,
+          children: toElements(content),
+        },
+      ];
     });
 
   let nodes: Node[];

@@ -61,7 +61,12 @@ export class LdapjsConnection {
   async search({ base, scope, filter, attributes }: Search, controls: PagedResultsControl[]): Promise<Page & Result> {
     const page = (this.page = { entries: [], references: [] });
     // ldapjs turns a time limit of 0 into 10 s.
-    const options = { scope, filter: new VerbatimFilter(filter), attributes: [...attributes], timeLimit: this.timeoutSeconds };
+    const options = {
+      scope,
+      filter: new VerbatimFilter(filter),
+      attributes: [...attributes],
+      timeLimit: this.timeoutSeconds,
+    };
     const result = await this.request(() =>
       this.client.search(new VerbatimDn(base), options, controls, (error, events) => {
         if (error) this.fail(error);

@@ -63,7 +63,8 @@ export function parseFilter(text: string): Filter {
     const valueStart = at;
     const raw = rawValue();
     if (!raw) fail(`${attribute} has no value. To ask for an empty one, write (!(${attribute}=*))`);
-    if (/^["'].*["']$/s.test(raw)) fail('values take no quotes. Remove them, or write \\22 or \\27 to match one', valueStart);
+    if (/^["'].*["']$/s.test(raw))
+      fail('values take no quotes. Remove them, or write \\22 or \\27 to match one', valueStart);
     if (operator === '=' && raw.includes('*')) return wildcard(attribute, raw, valueStart);
     if (raw.includes('*')) fail(`* works only with =. Write \\2a to match a star`, valueStart + raw.indexOf('*'));
     const value = unescape(raw, valueStart);
@@ -101,7 +102,9 @@ export function parseFilter(text: string): Filter {
     // A DN's own escapes, as in (memberOf=CN=Ek\, Bo,...), are passed on for the server to read.
     return Buffer.concat(
       pieces.map(({ 1: hex, 2: escaped, 3: plain, index }) =>
-        hex ? Buffer.from(hex, 'hex') : Buffer.from(escaped ?? plain ?? fail('write \\5c to match a backslash', start + index)),
+        hex
+          ? Buffer.from(hex, 'hex')
+          : Buffer.from(escaped ?? plain ?? fail('write \\5c to match a backslash', start + index)),
       ),
     );
   }

@@ -1,7 +1,14 @@
 import { PagedResultsControl } from 'ldapjs';
 import type { Log } from '../report/log.ts';
 import { trustedContext } from '../trust.ts';
-import { type ConnectionSettings, type Directory, type Page, PAGE_SIZE, type Search, type Server } from './directory.ts';
+import {
+  type ConnectionSettings,
+  type Directory,
+  type Page,
+  PAGE_SIZE,
+  type Search,
+  type Server,
+} from './directory.ts';
 import { addressOf, bindRefused, DirectoryError, searchRefused, unreachable } from './failures.ts';
 import { LdapjsConnection, type Result } from './ldapjs-connection.ts';
 

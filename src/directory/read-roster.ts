@@ -14,11 +14,18 @@ const MEMBERS_PER_LOOKUP = 250;
 export async function readRoster(searcher: Searcher, selection: Selection, rules: RosterRules): Promise<BuiltRoster> {
   const builder = new RosterBuilder(rules);
 
-  async function read(scope: Scope, kind: Filter, attributes: string[], visit: (entry: Entry) => void, phase: string): Promise<void> {
+  async function read(
+    scope: Scope,
+    kind: Filter,
+    attributes: string[],
+    visit: (entry: Entry) => void,
+    phase: string,
+  ): Promise<void> {
     const filter = allOf(kind, scope.filter);
     for (const base of scope.bases) {
       const found = await searcher.forEach({ base, scope: 'sub', filter, attributes }, visit, phase);
-      if (!found) builder.report('search-empty', { subject: scope.filter ? scope.filterSetting : scope.baseSetting }, base);
+      if (!found)
+        builder.report('search-empty', { subject: scope.filter ? scope.filterSetting : scope.baseSetting }, base);
     }
   }
 
@@ -37,7 +44,7 @@ export async function readRoster(searcher: Searcher, selection: Selection, rules
 
 /** Also with nesting off, since the run reports what turning it on would change. A level at a time, in batches. */
 async function readNestedGroups(searcher: Searcher, domain: string, { objectGroups }: RosterBuilder): Promise<void> {
-  for (let unknown; (unknown = objectGroups.takeUnknownMembers()).length; ) {
+  for (let unknown; (unknown = objectGroups.takeUnknownMembers()).length;) {
     for (const dns of inBatches(unknown, MEMBERS_PER_LOOKUP)) {
       const filter = allOf(GROUPS, anyOf(dns.map((dn) => equals('distinguishedName', dn))));
       const search = { base: domain, scope: 'sub', filter, attributes: ['objectSid', 'member'] } as const;

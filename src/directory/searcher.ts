@@ -77,7 +77,11 @@ export class Searcher {
       const values: string[] = [];
       for (let range: Range | undefined = first; ; range = await this.nextRange(entry, first.name, values.length)) {
         const expected = range?.high === undefined ? range?.values.length : range.high - range.low + 1;
-        if (range?.low !== values.length || range.values.length !== expected || (range.high !== undefined && !expected)) {
+        if (
+          range?.low !== values.length ||
+          range.values.length !== expected ||
+          (range.high !== undefined && !expected)
+        ) {
           throw incomplete(`${entry.dn} gave only part of its ${first.name} values.`);
         }
         for (const value of range.values) values.push(value);
@@ -89,7 +93,12 @@ export class Searcher {
   }
 
   private async nextRange(entry: Entry, name: string, low: number): Promise<Range | undefined> {
-    const search = { base: entry.dn, scope: 'base', filter: ANY_OBJECT, attributes: [`${name};range=${low}-*`] } as const;
+    const search = {
+      base: entry.dn,
+      scope: 'base',
+      filter: ANY_OBJECT,
+      attributes: [`${name};range=${low}-*`],
+    } as const;
     const ranges: Range[] = [];
     for await (const page of this.bounded(search)) ranges.push(...page.entries.flatMap(rangesIn));
     // A server may also echo the range that was asked for, with no values.

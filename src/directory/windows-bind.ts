@@ -78,7 +78,8 @@ function connectionFailure(session: Session, code: number, seconds: number): Dir
 }
 
 function bindFailure(session: Session, user: string, code: number): DirectoryError {
-  if (code < LdapCode.SERVER_DOWN) return bindRefused(session.server, user, code, session.text(LdapOption.SERVER_ERROR));
+  if (code < LdapCode.SERVER_DOWN)
+    return bindRefused(session.server, user, code, session.text(LdapOption.SERVER_ERROR));
   if (code === LdapCode.SERVER_DOWN || code === LdapCode.TIMEOUT || code === LdapCode.CONNECT_ERROR) {
     return connectionFailure(session, code, session.timeoutSeconds);
   }
@@ -99,5 +100,13 @@ function identityOf(credentials: Credentials | undefined): Identity {
   const domain = credentials.user.slice(0, Math.max(slash, 0));
   const user = credentials.user.slice(slash + 1);
   const { password } = credentials;
-  return { user, userLength: user.length, domain, domainLength: domain.length, password, passwordLength: password.length, flags };
+  return {
+    user,
+    userLength: user.length,
+    domain,
+    domainLength: domain.length,
+    password,
+    passwordLength: password.length,
+    flags,
+  };
 }

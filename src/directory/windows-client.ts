@@ -1,7 +1,14 @@
 import type { Log } from '../report/log.ts';
 import type { Out, Pointer } from '../windows/koffi.ts';
 import { LDAP_MSG_ONE, LDAP_SCOPE, LdapCode, LdapMessageType, LdapOption } from '../windows/wldap32.ts';
-import { PAGE_SIZE, type ConnectionSettings, type Directory, type Page, type Search, type Server } from './directory.ts';
+import {
+  PAGE_SIZE,
+  type ConnectionSettings,
+  type Directory,
+  type Page,
+  type Search,
+  type Server,
+} from './directory.ts';
 import { addressOf } from './failures.ts';
 import { formatFilter } from './filter.ts';
 import { logOn } from './windows-bind.ts';

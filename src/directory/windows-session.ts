@@ -53,7 +53,10 @@ export class Session {
    * Runs a blocking call on a worker thread. The library's own time limits leave out some waits, such as a TLS
    * handshake, so a call that overstays has its socket shut, which also lets the thread and the process end.
    */
-  wait(seconds: number, start: (handle: bigint, done: (error: unknown, result: number) => void) => void): Promise<number> {
+  wait(
+    seconds: number,
+    start: (handle: bigint, done: (error: unknown, result: number) => void) => void,
+  ): Promise<number> {
     const turn = this.#waiting.then(() => this.handle);
     return new Promise((resolve, reject) => {
       const call = (handle: bigint): Promise<number> => {

@@ -27,7 +27,7 @@ export class MessageSplitter {
       bytes = Buffer.concat(this.pending);
       this.pendingBytes = 0;
     }
-    for (let start = 0; start < bytes.length; ) {
+    for (let start = 0; start < bytes.length;) {
       const size = messageSize(bytes, start);
       if (start + size > bytes.length) {
         this.pending = [bytes.subarray(start)];
@@ -122,7 +122,8 @@ export class EntryDecoder {
 
   private holds(expected: Buffer, start: number, end: number): boolean {
     if (expected.length !== end - start) return false;
-    for (let index = 0; index < expected.length; index++) if (expected[index] !== this.bytes[start + index]) return false;
+    for (let index = 0; index < expected.length; index++)
+      if (expected[index] !== this.bytes[start + index]) return false;
     return true;
   }
 }

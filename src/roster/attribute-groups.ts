@@ -81,7 +81,12 @@ export class AttributeGroups {
     const spellings = new Map<Group, Map<string, number>>();
     for (const { splits = [] } of [...this.values.class.values(), ...this.values.group.values()]) {
       for (const { group, name, uses } of splits) {
-        if (group) tally(getOrAdd(spellings, group, () => new Map<string, number>()), name, uses);
+        if (group)
+          tally(
+            getOrAdd(spellings, group, () => new Map<string, number>()),
+            name,
+            uses,
+          );
       }
     }
     for (const [group, uses] of spellings) group.name = commonestSpelling(uses);

@@ -73,7 +73,8 @@ export class RosterBuilder {
     const { fallbackGroupName } = this.rules;
     if (person.role === 'student') this.keepOneClass(person);
     if (!person.groups.length) {
-      if (fallbackGroupName) person.groups = person.schools.map((at) => namedGroups.get('group', at, fallbackGroupName));
+      if (fallbackGroupName)
+        person.groups = person.schools.map((at) => namedGroups.get('group', at, fallbackGroupName));
       else this.report('no-group', subjectOf(person));
     }
     for (const school of person.schools.sort(byId)) school.people.push(person);
@@ -104,7 +105,9 @@ export class RosterBuilder {
   }
 
   private noteAttributes(entry: Entry): void {
-    this.unseenAttributes = this.unseenAttributes.filter(({ attribute }) => !entry.attributes.has(attribute.toLowerCase()));
+    this.unseenAttributes = this.unseenAttributes.filter(
+      ({ attribute }) => !entry.attributes.has(attribute.toLowerCase()),
+    );
   }
 
   private reportUnseenAttributes(): void {

@@ -16,7 +16,7 @@ const PART = /\s*([A-Za-z][\w-]*|\d+(?:\.\d+)+)\s*=\s*(?:"((?:[^"\\]|\\.)*)"\s*|
 export function parseDn(text: string): Dn {
   const steps: Part[][] = [];
   let step: Part[] = [];
-  for (let at = 0; ; ) {
+  for (let at = 0; ;) {
     PART.lastIndex = at;
     const match = PART.exec(text);
     if (!match) throw new DnError(`expected a part such as OU=Elever at character ${at + 1}`);
@@ -43,7 +43,8 @@ function trimUnescapedEnd(raw: string): string {
 function unescape(raw: string): string {
   return raw.replace(
     /((?:\\[0-9a-f]{2})+)|\\(.)/gis,
-    (_, hex?: string, character?: string) => character ?? Buffer.from((hex ?? '').replaceAll('\\', ''), 'hex').toString(),
+    (_, hex?: string, character?: string) =>
+      character ?? Buffer.from((hex ?? '').replaceAll('\\', ''), 'hex').toString(),
   );
 }
 

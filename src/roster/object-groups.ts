@@ -63,7 +63,8 @@ export class ObjectGroups {
       const subject = { id: match.id, subject: oneLine(match.dn) };
       const [school] = match.schools.sort(byId) as [School];
       if (match.kinds.length > 1) this.report('group-both-kinds', subject);
-      if (match.schools.length > 1) this.report('group-several-schools', subject, someOf(match.schools.map(({ id }) => id)));
+      if (match.schools.length > 1)
+        this.report('group-several-schools', subject, someOf(match.schools.map(({ id }) => id)));
       const kind = match.kinds.includes('class') ? 'class' : 'group';
       const group: Group = { id: match.id, kind, name: match.cn, school, members: [] };
       for (const person of this.peopleIn(match.members, subject)) {

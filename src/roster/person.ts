@@ -45,7 +45,10 @@ export class PersonReader {
     if (!id) return note('missing-id');
     if (disabled && this.rules.skipDisabled) return note('disabled-skipped');
     if (!givenName || !familyName) {
-      return note('missing-name', `no ${[!givenName && 'givenName', !familyName && 'sn'].filter(Boolean).join(' or ')}`);
+      return note(
+        'missing-name',
+        `no ${[!givenName && 'givenName', !familyName && 'sn'].filter(Boolean).join(' or ')}`,
+      );
     }
     if (!allSchools.length) return note('missing-school', `${map.school} is empty`);
     if (!schools.length) return note('school-not-listed', otherSchools());

@@ -180,6 +180,8 @@ export function describeProblem({ subject, detail }: Problem): string {
 export function sortProblems(problems: readonly Problem[]): Problem[] {
   const byCode = groupBy(problems, (problem) => problem.code);
   const order = (a: Problem, b: Problem): number =>
-    compareText(a.subject, b.subject) || compareText(a.id ?? '', b.id ?? '') || compareText(a.detail ?? '', b.detail ?? '');
+    compareText(a.subject, b.subject) ||
+    compareText(a.id ?? '', b.id ?? '') ||
+    compareText(a.detail ?? '', b.detail ?? '');
   return (Object.keys(PROBLEM_KINDS) as ProblemCode[]).flatMap((code) => byCode.get(code)?.sort(order) ?? []);
 }

@@ -28,7 +28,10 @@ export class SchoolIndex {
   see(spelling: string): School {
     const school = this.add(spelling);
     if (!this.configured.has(school)) {
-      tally(getOrAdd(this.spellings, school, () => new Map<string, number>()), spelling);
+      tally(
+        getOrAdd(this.spellings, school, () => new Map<string, number>()),
+        spelling,
+      );
     }
     return school;
   }

@@ -50,5 +50,7 @@ function writeError(eventId: number, text: string): boolean {
 export function registerEventSource(): boolean {
   const key = `HKLM\\SYSTEM\\CurrentControlSet\\Services\\EventLog\\Application\\${SOURCE}`;
   const value = ['/v', 'EventMessageFile', '/t', 'REG_EXPAND_SZ', '/d', '%SystemRoot%\\System32\\EventCreate.exe'];
-  return spawnSync(inSystem32('reg.exe'), ['add', key, ...value, '/f'], { stdio: 'ignore', timeout: 60_000 }).status === 0;
+  return (
+    spawnSync(inSystem32('reg.exe'), ['add', key, ...value, '/f'], { stdio: 'ignore', timeout: 60_000 }).status === 0
+  );
 }

@@ -66,7 +66,13 @@ interface Functions {
   ldap_simple_bind_sW(ld: P, user: string, password: string): number;
   ldap_unbind(ld: P): number;
   ldap_err2stringW(code: number): string | null;
-  ldap_create_page_controlW(ld: P, size: number, cookie: Berval<Buffer> | null, critical: number, control: Out<P>): number;
+  ldap_create_page_controlW(
+    ld: P,
+    size: number,
+    cookie: Berval<Buffer> | null,
+    critical: number,
+    control: Out<P>,
+  ): number;
   ldap_control_freeW(control: P): number;
   ldap_controls_freeW(controls: P): number;
   ldap_search_extW(

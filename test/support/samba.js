@@ -20,9 +20,9 @@ const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin`, LC_ALL: 'C.
  * `search` resolves to [{ dn, attributes: { lowercasename: [text] } }], with SIDs and GUIDs as Samba prints them.
  */
 export async function startSamba() {
-  const host = process.env.ADSYNC_TEST_SAMBA_ADDRESS ?? '127.0.0.1';
-  if (!/^127(\.\d+){3}$/.test(host)) throw new Error(`ADSYNC_TEST_SAMBA_ADDRESS must be on loopback, not ${host}.`);
-  if (await isListening(host, 389)) throw new Error(`${host}:389 is taken. Set ADSYNC_TEST_SAMBA_ADDRESS.`);
+  const host = process.env.TEST_SAMBA_ADDRESS ?? '127.0.0.1';
+  if (!/^127(\.\d+){3}$/.test(host)) throw new Error(`TEST_SAMBA_ADDRESS must be on loopback, not ${host}.`);
+  if (await isListening(host, 389)) throw new Error(`${host}:389 is taken. Set TEST_SAMBA_ADDRESS.`);
 
   const folder = mkdtempSync(join(tmpdir(), 'adsync-samba-'));
   const config = join(folder, 'etc/smb.conf');
