@@ -12,7 +12,7 @@ const { metafile } = await build({
   format: 'cjs',
   banner: { js: '#!/usr/bin/env node' },
   define: { ADSYNC_VERSION: JSON.stringify(version) },
-  loader: { '.ldif': 'text', '.config': 'text' },
+  loader: { '.ldif': 'text', '.config': 'text', '.css': 'text', '.page.js': 'text' },
   external: ['koffi'],
   // Less text to parse at start-up. Names stay, for stack traces and because ldapjs goes by class names.
   minifyWhitespace: true,

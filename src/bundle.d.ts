@@ -10,3 +10,13 @@ declare module '*.config' {
   const text: string;
   export default text;
 }
+
+declare module '*.css' {
+  const text: string;
+  export default text;
+}
+
+declare module '*.page.js' {
+  const text: string;
+  export default text;
+}

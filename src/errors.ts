@@ -43,3 +43,26 @@ export function asAdSyncError(error: unknown): AdSyncError {
     frames.map((line) => line.trim()),
   );
 }
+
+export function unwritableLogFolder(path: string, error: unknown): AdSyncError {
+  return new AdSyncError(
+    Exit.fault,
+    `Cannot write ${path}: ${messageOf(error)}.`,
+    "Check LogFolderPath, the free space, and that the task's account may write and delete there.",
+  );
+}
+
+/** As --json and last-run.json give it. */
+export interface ErrorJson {
+  readonly message: string;
+  readonly details: readonly string[];
+  readonly remedy: string;
+}
+
+export function errorJson({ message, details, remedy }: AdSyncError): ErrorJson {
+  return { message, details, remedy };
+}
+
+export function errorLines({ message, details, remedy }: ErrorJson): string[] {
+  return [message, ...details.map((detail) => `  - ${detail}`), remedy];
+}

@@ -1,6 +1,7 @@
 import { isIP } from 'node:net';
 import { fileURLToPath } from 'node:url';
 import { type Dn, DnError, parseDn } from '../roster/dn.ts';
+import { parseProxyUrl } from '../skolon/delivery-settings.ts';
 import { BadValue, type Parse, path, text } from './values.ts';
 
 /** What an ADSI path says. With no host it is serverless. */
@@ -95,8 +96,8 @@ export const destination: Parse<URL | string> = (value, folder) => {
 };
 
 export function proxyUrl(value: string): URL {
-  const url = URL.parse(text(value).includes('://') ? text(value) : `http://${text(value)}`);
-  if (url && /^https?:$/.test(url.protocol) && !/%(?![0-9a-f]{2})/i.test(url.username + url.password)) return url;
+  const url = parseProxyUrl(text(value));
+  if (url) return url;
   throw new BadValue(
     'it is not a proxy address. Type it as http://proxy.kommun.se:8080, or http://user:password@proxy.kommun.se:8080',
   );

@@ -2,6 +2,7 @@ import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { AdSyncError, Exit } from '../errors.ts';
 import { trimInvisible } from '../roster/text.ts';
+import { decryptSection } from '../windows/dpapi.ts';
 import { foldKey } from './key-names.ts';
 import { findFile, resolveFrom } from './locate.ts';
 import { attributeOf, childrenNamed, type Element, isNamed, parseXml, readXmlText } from './xml.ts';
@@ -20,19 +21,19 @@ export interface RawSetting {
 export type RawSettings = Map<string, RawSetting>;
 
 /** Applies a file's appSettings to `settings`, as .NET does: add, remove, clear, file= and configSource=. */
-export async function applyAppSettings(root: Element, settings: RawSettings, warnings: string[]): Promise<void> {
+export function applyAppSettings(root: Element, settings: RawSettings, warnings: string[]): void {
   const [section, second] = isNamed(root, 'appSettings') ? [root] : childrenNamed(root, 'appSettings');
   if (second) throw mistake(second, 'there is a second <appSettings>', 'Move its settings into the first.');
-  if (section) await applySection(section, [realpathSync(root.file)]);
+  if (section) applySection(section, [realpathSync(root.file)]);
 
-  async function applySection(element: Element, chain: string[]): Promise<void> {
+  function applySection(element: Element, chain: string[]): void {
     const source = attributeOf(element, 'configSource')?.trim();
     if (source) {
       if (element.children.length)
         throw mistake(element, 'a section with configSource must be empty', 'Use file= to have both.');
       return include(element, pathFrom(element, source), chain);
     }
-    if (attributeOf(element, 'configProtectionProvider')) return applySection(await decrypt(element), chain);
+    if (attributeOf(element, 'configProtectionProvider')) return applySection(decrypt(element), chain);
     if (element.text)
       throw mistake(element, '<appSettings> holds stray text', 'Look for a line that has lost its < or >.');
     for (const child of element.children) applyElement(child, settings);
@@ -40,11 +41,11 @@ export async function applyAppSettings(root: Element, settings: RawSettings, war
     const file = attributeOf(element, 'file')?.trim();
     if (!file) return;
     const path = pathFrom(element, file);
-    if (existsSync(path)) await include(element, path, chain);
+    if (existsSync(path)) include(element, path, chain);
     else warnings.push(`${originOf(element)}: the file ${path} does not exist, and is passed over as .NET does.`);
   }
 
-  async function include(from: Element, path: string, chain: string[]): Promise<void> {
+  function include(from: Element, path: string, chain: string[]): void {
     const included = parseXml(readXmlText(path), path);
     const real = realpathSync(path);
     if (chain.includes(real) || chain.length > MAX_INCLUDE_DEPTH) {
@@ -58,7 +59,7 @@ export async function applyAppSettings(root: Element, settings: RawSettings, war
         `Remove the <${included.name}> around it.`,
       );
     }
-    await applySection(included, [...chain, real]);
+    applySection(included, [...chain, real]);
   }
 }
 
@@ -79,8 +80,21 @@ function applyElement(element: Element, settings: RawSettings): void {
   else settings.set(foldKey(key), { key, value: attributeOf(element, 'value') ?? '', origin: originOf(element) });
 }
 
-function decrypt(section: Element): Promise<Element> {
-  throw mistake(section, 'the section is encrypted', 'Decrypt it with aspnet_regiis -pdf.');
+function decrypt(section: Element): Element {
+  const decryptIt =
+    `Decrypt it on the server that encrypted it: copy ${basename(section.file)} to web.config in an empty folder, run ` +
+    '%WINDIR%\\Microsoft.NET\\Framework64\\v4.0.30319\\aspnet_regiis -pdf appSettings FOLDER, and copy it back. ' +
+    '"AdSync protect" then encrypts the secrets.';
+  const provider = attributeOf(section, 'configProtectionProvider') ?? '';
+  const [data] = childrenNamed(section, 'EncryptedData');
+  // A provider may go by any name, but only RSA's carries a key along.
+  if (/rsa/i.test(provider) || childrenNamed(data, 'KeyInfo').length) {
+    throw mistake(section, "the section is encrypted with .NET's RSA provider, which AdSync cannot read", decryptIt);
+  }
+  if (process.platform !== 'win32')
+    throw mistake(section, 'the section is encrypted with DPAPI, which only Windows can read', decryptIt);
+  const cipher = childrenNamed(childrenNamed(data, 'CipherData')[0], 'CipherValue')[0]?.text ?? '';
+  return parseXml(decryptSection(cipher, decryptIt), section.file);
 }
 
 function pathFrom(element: Element, written: string): string {

@@ -79,7 +79,7 @@ function readCredentials(reader: SettingsReader, client: string, domain: Dn): Cr
     }
     return undefined;
   }
-  if (!password) {
+  if (!reader.raw('AD_Password')?.value) {
     reader.mistake(
       'AD_Password',
       'it is empty, which LDAP would take as an anonymous logon. Type the password, or on Windows remove ' +

@@ -1,5 +1,5 @@
-import { distance } from 'fastest-levenshtein';
 import { ROLES, type Role } from '../roster/model.ts';
+import { nearest } from '../roster/nearest.ts';
 import { fold } from '../roster/text.ts';
 import { ATTRIBUTE_KEYS, type AttributeKey, KEYS, SCHOOL_KEYS, type SchoolKey } from './keys.ts';
 
@@ -45,9 +45,4 @@ export function isKnownKey(key: string): boolean {
 export function nearestKey(key: string): string {
   const id = splitSchoolKey(key)?.id;
   return nearest(key, id ? SCHOOL_KEY_NAMES.map((name) => schoolKey(id, name)) : FIXED_NAMES);
-}
-
-export function nearest(word: string, names: readonly string[]): string {
-  const folded = fold(word.slice(0, 200));
-  return names.reduce((best, name) => (distance(folded, fold(name)) < distance(folded, fold(best)) ? name : best));
 }

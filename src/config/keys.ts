@@ -42,7 +42,7 @@ export const KEYS = {
     otherwise: 'the account that runs the task',
     meaning: 'An account that may read the directory: `name`, `DOMAIN\\name`, `name@domain` or a DN.',
   },
-  AD_Password: { parse: value.exact, published: true, secret: true, meaning: 'Its password.' },
+  AD_Password: { parse: value.secret, published: true, secret: true, meaning: 'Its password.' },
   AD_Domain: {
     parse: dnsName,
     published: true,
@@ -64,7 +64,7 @@ export const KEYS = {
     meaning: 'The OAuth2 client id from Skolon.',
   },
   SkolonClientSecret: {
-    parse: value.exact,
+    parse: value.secret,
     published: true,
     secret: true,
     otherwise: 'required to upload',

@@ -23,16 +23,16 @@ export interface Config {
   readonly warnings: readonly string[];
 }
 
-export async function loadConfig(given: string | undefined, env: NodeJS.ProcessEnv = process.env): Promise<Config> {
+export function loadConfig(given: string | undefined, env: NodeJS.ProcessEnv = process.env): Config {
   const path = locateConfig(given);
   const folder = dirname(path);
   const warnings: string[] = [];
   const mainSettings: RawSettings = new Map();
-  const mainRoot = await applyFile(path, mainSettings, warnings);
+  const mainRoot = applyFile(path, mainSettings, warnings);
 
   const settings = new Map(mainSettings);
   const local = findFile(folder, LOCAL_CONFIG);
-  const localRoot = local ? await applyFile(local, settings, warnings) : undefined;
+  const localRoot = local ? applyFile(local, settings, warnings) : undefined;
   for (const [name, value = ''] of Object.entries(env)) {
     const key = name.slice(ENV_PREFIX.length);
     if (name.toUpperCase().startsWith(ENV_PREFIX))
@@ -42,7 +42,7 @@ export async function loadConfig(given: string | undefined, env: NodeJS.ProcessE
   return { path, folder, localPath, settings, mainSettings, mainRoot, localRoot, warnings };
 }
 
-async function applyFile(path: string, settings: RawSettings, warnings: string[]): Promise<Element> {
+function applyFile(path: string, settings: RawSettings, warnings: string[]): Element {
   const root = parseXml(readXmlText(path), path);
   if (!isNamed(root, 'configuration') && !isNamed(root, 'appSettings')) {
     throw new AdSyncError(
@@ -51,7 +51,7 @@ async function applyFile(path: string, settings: RawSettings, warnings: string[]
       'A config is <configuration><appSettings>, with an <add key="Name" value="text" /> for each setting.',
     );
   }
-  await applyAppSettings(root, settings, warnings);
+  applyAppSettings(root, settings, warnings);
   return root;
 }
 

@@ -1,9 +1,7 @@
-import type { ConnectionSettings } from '../directory/directory.ts';
-import type { Selection } from '../directory/selection.ts';
+import type { SourceSettings } from '../directory/selection.ts';
 import { AdSyncError, Exit } from '../errors.ts';
 import type { Log } from '../report/log.ts';
 import type { LogSettings } from '../report/log-file.ts';
-import type { RosterRules } from '../roster/rules.ts';
 import { countOf } from '../roster/text.ts';
 import type { GuardLimits } from '../sync/guard.ts';
 import { readConnection, readPlace } from './connection-settings.ts';
@@ -13,12 +11,6 @@ import { customSectionValues, migratedKeys, oldKeyWarnings, unknownSettings } fr
 import { SettingsReader } from './reader.ts';
 import { readRosterRules } from './roster-settings.ts';
 import { readSelection } from './selection-settings.ts';
-
-export interface SourceSettings {
-  readonly connection: ConnectionSettings;
-  readonly selection: Selection;
-  readonly rules: RosterRules;
-}
 
 export interface SyncSettings extends SourceSettings, DeliverySettings {
   readonly limits: GuardLimits;
@@ -42,11 +34,12 @@ export function syncSettings(config: Config, log: Log, { mustDeliver }: { mustDe
   });
 }
 
-/** Read before the rest, so that mistakes in the rest reach the log. Undefined if the folder itself is one. */
-export function earlyLogSettings(config: Config): LogSettings | undefined {
+/** Read before the rest, so that mistakes in the rest reach the log. */
+export function earlyLogSettings(config: Config, log: Log): LogSettings {
   const reader = new SettingsReader(config);
   reader.get('LogFolderPath');
-  return reader.mistakes.size ? undefined : readLog(reader);
+  // With no folder to log in, the full check is run now, and throws with every mistake.
+  return reader.mistakes.size ? syncSettings(config, log, { mustDeliver: false }).log : readLog(reader);
 }
 
 export function readSource(reader: SettingsReader): SourceSettings {

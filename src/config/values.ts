@@ -1,9 +1,10 @@
 import { X509Certificate } from 'node:crypto';
 import type { Filter } from '../directory/filter.ts';
 import { FilterError, parseFilter } from '../directory/parse-filter.ts';
-import { messageOf } from '../errors.ts';
+import { AdSyncError, messageOf } from '../errors.ts';
 import { readInputFile } from '../files.ts';
 import { fold, trimInvisible } from '../roster/text.ts';
+import { isProtected, unprotect } from '../windows/dpapi.ts';
 import { decodeText } from './decode.ts';
 import { resolveFrom } from './locate.ts';
 
@@ -14,6 +15,16 @@ export class BadValue extends Error {}
 export type Parse<T> = (text: string, folder: string) => T;
 
 export const exact: Parse<string> = (value) => value;
+
+/** In plain text, or as `protect` stored it. */
+export function secret(value: string): string {
+  try {
+    return isProtected(value) ? unprotect(value) : value;
+  } catch (error) {
+    if (!(error instanceof AdSyncError)) throw error;
+    throw new BadValue(`${error.message} ${error.remedy}`.replace(/\.$/, ''));
+  }
+}
 
 export function text(value: string): string {
   if (/\ufffd|Ã[¥¤¶…„–©]/.test(value)) {

@@ -30,6 +30,6 @@ export async function withDirectory<T>(
 }
 
 async function connect(server: Server, settings: ConnectionSettings, log: Log): Promise<Directory> {
-  const { connectPortable } = await import('./portable-client.ts');
-  return connectPortable(server, settings, log);
+  if (settings.client === 'windows') return (await import('./windows-client.ts')).connectWindows(server, settings, log);
+  return (await import('./portable-client.ts')).connectPortable(server, settings, log);
 }

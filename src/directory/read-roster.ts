@@ -1,14 +1,21 @@
+import type { Log } from '../report/log.ts';
 import { type BuiltRoster, RosterBuilder } from '../roster/builder.ts';
 import { inBatches } from '../roster/collections.ts';
 import type { Entry } from '../roster/entry.ts';
 import { ROLE_WORD } from '../roster/model.ts';
 import { GROUP_ATTRIBUTES, type RosterRules, userAttributes } from '../roster/rules.ts';
+import { withDirectory } from './connect.ts';
 import { DirectoryError } from './failures.ts';
 import { allOf, anyOf, equals, type Filter, GROUPS, USERS } from './filter.ts';
 import type { Searcher } from './searcher.ts';
-import type { Scope, Selection } from './selection.ts';
+import type { Scope, Selection, SourceSettings } from './selection.ts';
 
 const MEMBERS_PER_LOOKUP = 250;
+
+/** Connects, reads the whole roster, and disconnects. */
+export function fetchRoster({ connection, selection, rules }: SourceSettings, log: Log): Promise<BuiltRoster> {
+  return withDirectory(connection, log, (searcher) => readRoster(searcher, selection, rules));
+}
 
 /** Reads the whole roster. It throws unless every search ran to its end. */
 export async function readRoster(searcher: Searcher, selection: Selection, rules: RosterRules): Promise<BuiltRoster> {

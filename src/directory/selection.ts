@@ -1,4 +1,6 @@
 import type { GroupKind, Role } from '../roster/model.ts';
+import type { RosterRules } from '../roster/rules.ts';
+import type { ConnectionSettings } from './directory.ts';
 import type { Filter } from './filter.ts';
 
 /** Some subtrees, and the administrator's filter for them. */
@@ -17,4 +19,11 @@ export interface Selection {
   /** Pupils first. A role that is not configured is absent. */
   readonly people: readonly (Scope & { readonly role: Role })[];
   readonly groups: readonly (Scope & { readonly school: string; readonly kind: GroupKind })[];
+}
+
+/** All that it takes to read a roster. */
+export interface SourceSettings {
+  readonly connection: ConnectionSettings;
+  readonly selection: Selection;
+  readonly rules: RosterRules;
 }

@@ -6,9 +6,13 @@ export function fold(text: string): string {
   return (ASCII.test(text) ? text : text.normalize()).toLowerCase();
 }
 
-/** One trimmed line: line breaks, and characters that XML cannot hold, become a blank. */
+/** Line breaks, and characters that XML cannot hold, become a blank. */
+export function printable(text: string): string {
+  return ASCII.test(text) ? text : text.replace(UNPRINTABLE, ' ');
+}
+
 export function oneLine(text: string): string {
-  return (ASCII.test(text) ? text : text.replace(UNPRINTABLE, ' ')).trim();
+  return printable(text).trim();
 }
 
 /** Also takes off what a paste from a web page brings along unseen. */
@@ -44,4 +48,8 @@ export function countOf(count: number, singular: string, plural = `${singular}s`
 /** "a, b, c and 7 more" */
 export function someOf(items: readonly string[], most = 5): string {
   return items.slice(0, most).join(', ') + (items.length > most ? ` and ${items.length - most} more` : '');
+}
+
+export function capitalised(text: string): string {
+  return text.charAt(0).toUpperCase() + text.slice(1);
 }

@@ -41,3 +41,11 @@ export function showUrl(url: URL): string {
 export function describeDelivery(delivery: Delivery): string {
   return delivery.kind === 'file' ? delivery.path : showUrl(delivery.url);
 }
+
+/** A proxy is often written with no scheme. Undefined if it is no address. */
+export function parseProxyUrl(text: string): URL | undefined {
+  const url = URL.parse(text.includes('://') ? text : `http://${text}`);
+  return url && /^https?:$/.test(url.protocol) && !/%(?![0-9a-f]{2})/i.test(url.username + url.password)
+    ? url
+    : undefined;
+}

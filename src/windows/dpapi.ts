@@ -43,22 +43,21 @@ export function protect(secret: string): string {
   return PREFIX + blob.toString('base64');
 }
 
+export function isProtected(value: string): boolean {
+  return value.startsWith(PREFIX);
+}
+
 /** The secret in a value that `protect` made. */
-export function unprotect(key: string, value: string): string {
-  return decrypt(
-    value.slice(PREFIX.length),
-    key,
-    'It can be read only on the computer where it was protected. Run "AdSync protect" on this one.',
-  );
+export function unprotect(value: string): string {
+  const remedy = 'It can be read only on the computer where it was protected. Run "AdSync protect" on this one.';
+  if (process.platform !== 'win32')
+    throw new AdSyncError(Exit.usage, 'The secret is protected with Windows DPAPI.', remedy);
+  return decrypt(value.slice(PREFIX.length), 'The secret', remedy);
 }
 
 /** The XML of a section that .NET's DataProtectionConfigurationProvider encrypted, from its CipherValue. */
-export function decryptSection(cipherValue: string): string {
-  return decrypt(
-    cipherValue,
-    'The appSettings section',
-    'It can be read only on the computer that encrypted it. Decrypt it there with aspnet_regiis -pdf appSettings.',
-  );
+export function decryptSection(cipherValue: string, remedy: string): string {
+  return decrypt(cipherValue, 'The appSettings section', remedy);
 }
 
 function decrypt(base64: string, what: string, remedy: string): string {

@@ -1,0 +1,104 @@
+import type { Options as YargsOption } from 'yargs';
+import type { ExitCode } from '../errors.ts';
+import type { Terminal } from '../report/terminal.ts';
+
+/** Every command's flags and arguments, as yargs gives them. */
+export interface Arguments {
+  readonly config?: string;
+  readonly json: boolean;
+  readonly verbose: boolean;
+  readonly dryRun?: boolean;
+  readonly force?: boolean;
+  readonly out?: string;
+  readonly format?: 'ims' | 'csv' | 'json';
+  readonly yes?: boolean;
+  readonly file?: string;
+  readonly who?: string;
+  readonly at?: string;
+  readonly user?: string;
+  readonly print?: boolean;
+  readonly remove?: boolean;
+}
+
+export interface Command {
+  readonly summary: string;
+  readonly positional?: readonly [name: 'file' | 'who', meaning: string];
+  readonly options?: Record<string, YargsOption>;
+  readonly examples: readonly (readonly [args: string, meaning: string])[];
+  /** A command's code is loaded only when it runs. */
+  load(): Promise<{ run(args: Arguments, terminal: Terminal): ExitCode | Promise<ExitCode> }>;
+}
+
+const flag = (describe: string): YargsOption => ({ type: 'boolean', describe });
+const text = (describe: string): YargsOption => ({ type: 'string', requiresArg: true, describe });
+
+export const GLOBAL_OPTIONS = {
+  config: text('The config, if it is not beside AdSync'),
+  json: flag('Print the result as JSON'),
+  verbose: flag('Show each search and other details'),
+};
+
+export const COMMANDS: Record<string, Command> = {
+  sync: {
+    summary: 'Read the directory, check the roster and upload it once',
+    options: {
+      'dry-run': flag('Show what would change, and contact no Skolon address'),
+      force: flag('Pass the guard for this run, as at a new school year'),
+    },
+    examples: [['sync --dry-run', 'See what tonight would change']],
+    load: () => import('./sync.ts'),
+  },
+  migrate: {
+    summary: "Map an old config's keys onto AdSync's",
+    options: { yes: flag('Ask nothing, and take only what is unambiguous') },
+    examples: [['migrate', "Start here, beside the old module's config"]],
+    load: () => import('./migrate.ts'),
+  },
+  check: {
+    summary: 'Try each setting against the directory and the token address',
+    examples: [['check', 'Find the setting that is wrong']],
+    load: () => import('./check.ts'),
+  },
+  compare: {
+    summary: "Hold the roster against Skolon's validation file",
+    positional: ['file', 'The validation file, as xlsx or CSV'],
+    examples: [['compare validering.xlsx', 'See who would vanish or appear']],
+    load: () => import('./compare.ts'),
+  },
+  explain: {
+    summary: 'Say why a person is or is not sent, and with what',
+    positional: ['who', 'An account name, an e-mail address or a SID'],
+    examples: [['explain marta.sjo', 'Why is this pupil not in Skolon?']],
+    load: () => import('./explain.ts'),
+  },
+  export: {
+    summary: 'Write the roster to a file, with no upload',
+    options: {
+      out: { ...text('The file, - for standard output, or for csv a folder'), demandOption: true },
+      format: { ...text("csv is for Skolon's manual import"), choices: ['ims', 'csv', 'json'], default: 'ims' },
+    },
+    examples: [['export --format csv --out import', 'A file per school in the folder import']],
+    load: () => import('./export.ts'),
+  },
+  schedule: {
+    summary: 'Windows: register the nightly task',
+    options: {
+      at: { ...text('The time of day, as HH:MM'), default: '03:30' },
+      user: text('The account that runs it. A gMSA ends in $. Without it: SYSTEM'),
+      print: flag("Print the task's XML, and register nothing"),
+      remove: flag('Remove the task'),
+    },
+    examples: [['schedule --at 03:15', 'Sync every night at 03:15']],
+    load: () => import('./schedule.ts'),
+  },
+  protect: {
+    summary: 'Windows: encrypt the two secrets for this computer',
+    examples: [['protect', 'Take the passwords out of plain text']],
+    load: () => import('./protect.ts'),
+  },
+  demo: {
+    summary: 'Run a whole sync on a built-in directory and receiver',
+    examples: [['demo', 'See it work, with no config and no network']],
+    load: () => import('./demo.ts'),
+  },
+};

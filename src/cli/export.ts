@@ -1,0 +1,57 @@
+import { existsSync, mkdirSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { loadConfig } from '../config/load.ts';
+import { sourceSettings } from '../config/settings.ts';
+import { fetchRoster } from '../directory/read-roster.ts';
+import { AdSyncError, Exit, type ExitCode, messageOf } from '../errors.ts';
+import { inChunks, writeAtomically } from '../files.ts';
+import { rosterJson } from '../report/roster-json.ts';
+import { problemWarnings } from '../report/summary.ts';
+import type { Terminal } from '../report/terminal.ts';
+import { countRoster, describeCounts } from '../roster/counts.ts';
+import { csvFiles } from '../skolon/csv.ts';
+import { imsChunks } from '../skolon/ims.ts';
+import type { Arguments } from './commands.ts';
+
+export async function run({ config, out = '-', format }: Arguments, terminal: Terminal): Promise<ExitCode> {
+  if (out === '-' && format === 'csv')
+    throw new AdSyncError(Exit.usage, 'csv makes a file per school.', 'Give --out a folder.');
+  if (/\.(config|exe)$/i.test(out) && existsSync(out)) {
+    throw new AdSyncError(Exit.usage, `That would overwrite ${out}.`, 'Give --out another name.');
+  }
+  const built = await fetchRoster(sourceSettings(loadConfig(config), terminal), terminal);
+  const { roster, problems } = built;
+  for (const warning of problemWarnings(problems)) terminal.warn(warning);
+  if (format === 'ims' && !roster.people.length) {
+    throw new AdSyncError(
+      Exit.guard,
+      'The roster is empty, and would delete every account if it were imported.',
+      'Run "AdSync check".',
+    );
+  }
+
+  const chunks = format === 'json' ? inChunks(rosterJson(built)) : imsChunks(roster, new Date());
+  const files: string[] = [];
+  const save = (path: string, content: Iterable<string | Buffer>): void => {
+    mkdirSync(dirname(path), { recursive: true });
+    writeAtomically(path, content);
+    files.push(path);
+  };
+  try {
+    if (out === '-') await pipeline(chunks, process.stdout, { end: false });
+    else if (format !== 'csv') save(resolve(out), chunks);
+    else for (const { name, text } of csvFiles(roster)) save(join(resolve(out), name), [text]);
+  } catch (error) {
+    throw new AdSyncError(
+      Exit.usage,
+      `Cannot write ${out}: ${messageOf(error)}.`,
+      'Check --out, and close the file if it is open in Excel.',
+    );
+  }
+  if (out === '-') return Exit.ok;
+  const counts = countRoster(roster);
+  terminal.print([`Wrote ${describeCounts(counts)} to:`, ...files.map((file) => `  ${file}`)]);
+  terminal.json({ exitCode: Exit.ok, files, counts, problemList: problems });
+  return Exit.ok;
+}

@@ -1,0 +1,111 @@
+import { createServer, type Socket } from 'node:net';
+import { createSecureContext, TLSSocket } from 'node:tls';
+import {
+  Attribute,
+  BindResponse,
+  ExtendedResponse,
+  type Message,
+  PagedResultsControl,
+  SearchEntry,
+  SearchReference,
+  SearchResponse,
+} from 'ldapjs';
+import type { Credentials } from '../directory/directory.ts';
+import { VerbatimDn } from '../directory/ldapjs-values.ts';
+import { MessageSplitter } from '../directory/wire.ts';
+import type { Certificates } from './certificates.ts';
+import { type LdapRequest, readRequest } from './ldap-request.ts';
+import { listenOnLoopback, LOOPBACK } from './loopback.ts';
+import { type Answer, answerSearch } from './search.ts';
+import type { Tree } from './tree.ts';
+
+const NEEDS_BIND = { code: 1, diagnostic: '000004DC: LdapErr: a bind must come first, data 0' };
+const NEEDS_TLS = { code: 8, diagnostic: '00002028: LdapErr: signing or TLS is required, data 0' };
+const WRONG_PASSWORD = { code: 49, diagnostic: '80090308: LdapErr: AcceptSecurityContext error, data 52e, v4563' };
+
+export interface BuiltInDirectory {
+  /** Offers StartTLS. */
+  readonly ldapUrl: string;
+  readonly ldapsUrl: string;
+  /** AD's MaxValRange. */
+  maxValues: number;
+  /** Sees each request before it is answered, and may change or hold back the answer. */
+  intercept?(request: LdapRequest, answer: Answer, socket: Socket): Answer | Promise<Answer>;
+  close(): void;
+}
+
+/** A directory on loopback that, like AD, wants TLS and a bind before it answers. */
+export async function startDirectory(
+  tree: Tree,
+  account: Credentials,
+  { cert, key }: Certificates,
+): Promise<BuiltInDirectory> {
+  const secureContext = createSecureContext({ cert, key });
+  const inTls = (socket: Socket): Socket => new TLSSocket(socket, { isServer: true, secureContext });
+
+  function serve(socket: Socket): void {
+    let bound = false;
+    const usualAnswer = (request: LdapRequest): Answer => {
+      if (request.type === 'search') return bound ? answerSearch(tree, request, directory.maxValues) : NEEDS_BIND;
+      if (request.type !== 'bind') return { code: 0 };
+      if (!(socket instanceof TLSSocket)) return NEEDS_TLS;
+      return request.user.toLowerCase() === account.user && request.password === account.password
+        ? { code: 0 }
+        : WRONG_PASSWORD;
+    };
+    const handle = async (bytes: Buffer): Promise<void> => {
+      const request = readRequest(bytes);
+      const usual = usualAnswer(request);
+      const answer = (await directory.intercept?.(request, usual, socket)) ?? usual;
+      if (request.type === 'bind') bound = answer.code === 0;
+      socket.write(Buffer.concat(messagesOf(request, answer).map((message) => message.toBer().buffer)));
+      if (request.type === 'starttls' && answer.code === 0) serve(inTls(socket.removeAllListeners('data')));
+    };
+    const hangUp = (): void => void socket.destroy();
+    const splitter = new MessageSplitter((bytes, start, end) => void handle(bytes.subarray(start, end)).catch(hangUp));
+    socket.on('error', hangUp).on('data', (chunk: Buffer) => {
+      try {
+        splitter.write(chunk);
+      } catch {
+        hangUp();
+      }
+    });
+  }
+
+  const plain = await listenOnLoopback(createServer({ noDelay: true }, serve));
+  const secure = await listenOnLoopback(createServer({ noDelay: true }, (socket) => serve(inTls(socket))));
+  const directory: BuiltInDirectory = {
+    ldapUrl: `LDAP://${LOOPBACK}:${plain.port}/`,
+    ldapsUrl: `LDAPS://${LOOPBACK}:${secure.port}/`,
+    maxValues: 1500,
+    close() {
+      plain.close();
+      secure.close();
+    },
+  };
+  return directory;
+}
+
+function messagesOf(
+  { type, messageId }: LdapRequest,
+  { code, diagnostic, entries = [], references = [], cookie }: Answer,
+): Message[] {
+  const result = { messageId, status: code, diagnosticMessage: diagnostic };
+  if (type === 'other') return [];
+  if (type !== 'search') return [type === 'bind' ? new BindResponse(result) : new ExtendedResponse(result)];
+  return [
+    ...entries.map(
+      ({ dn, attributes }) =>
+        new SearchEntry({
+          messageId,
+          objectName: new VerbatimDn(dn),
+          attributes: attributes.map((each) => new Attribute(each)),
+        }),
+    ),
+    ...references.map((uri) => new SearchReference({ messageId, uri: [uri] })),
+    new SearchResponse({
+      ...result,
+      controls: cookie ? [new PagedResultsControl({ value: { size: 0, cookie } })] : [],
+    }),
+  ];
+}

@@ -1,0 +1,27 @@
+import { once } from 'node:events';
+import type { AddressInfo, Server, Socket } from 'node:net';
+
+export const LOOPBACK = '127.0.0.1';
+
+export interface Listening {
+  readonly port: number;
+  /** Also ends the connections that are open. */
+  close(): void;
+}
+
+/** On a free port that only this computer can reach. */
+export async function listenOnLoopback(server: Server): Promise<Listening> {
+  const sockets = new Set<Socket>();
+  server.on('connection', (socket) => {
+    sockets.add(socket);
+    socket.on('close', () => sockets.delete(socket));
+  });
+  await once(server.listen(0, LOOPBACK), 'listening');
+  return {
+    port: (server.address() as AddressInfo).port,
+    close() {
+      server.close();
+      for (const socket of sockets) socket.destroy();
+    },
+  };
+}

@@ -1,0 +1,63 @@
+import { PAGE_SIZE } from '../directory/directory.ts';
+import { NO_SUCH_OBJECT } from '../directory/failures.ts';
+import type { SearchRequest } from './ldap-request.ts';
+import { matches } from './match.ts';
+import type { Tree, TreeEntry } from './tree.ts';
+
+const SIZE_LIMIT_EXCEEDED = 4;
+
+export interface Answer {
+  readonly code: number;
+  readonly diagnostic?: string;
+  readonly entries?: readonly { readonly dn: string; readonly attributes: readonly AnswerAttribute[] }[];
+  readonly references?: readonly string[];
+  /** Empty after the last page. Undefined if the search was not paged. */
+  readonly cookie?: Buffer;
+}
+
+interface AnswerAttribute {
+  readonly type: string;
+  readonly values: Buffer[];
+}
+
+/** Answers as AD does where Samba does not: at most 1,000 entries at a time, and at most `maxValues` values. */
+export function answerSearch(
+  tree: Tree,
+  { base, scope, filter, attributes, paging }: SearchRequest,
+  maxValues: number,
+): Answer {
+  // AD does not find a base whose åäö are written as hex escapes.
+  const root = /\\[89a-f][0-9a-f]/i.test(base) ? undefined : tree.get(base);
+  if (!root) return { code: NO_SUCH_OBJECT, diagnostic: '0000208D: NameErr: problem 2001 (NO_OBJECT), data 0' };
+  const found = (scope === 'base' ? [root] : tree.under(base)).filter((entry) => matches(filter, entry));
+  const start = Number(paging?.cookie.toString() ?? 0);
+  const end = start + Math.min(paging?.size ?? PAGE_SIZE, PAGE_SIZE);
+  const more = end < found.length;
+  const partitions =
+    scope === 'sub' && !more && /^DC=/i.test(base)
+      ? ['CN=Configuration', 'DC=DomainDnsZones', 'DC=ForestDnsZones']
+      : [];
+  return {
+    code: more && !paging ? SIZE_LIMIT_EXCEEDED : 0,
+    entries: found
+      .slice(start, end)
+      .map((entry) => ({ dn: entry.dn, attributes: select(entry, attributes, maxValues) })),
+    references: partitions.map((partition) => `ldap://127.0.0.1/${partition},${base}`),
+    cookie: paging && Buffer.from(more ? String(end) : ''),
+  };
+}
+
+function select(entry: TreeEntry, asked: readonly string[], maxValues: number): AnswerAttribute[] {
+  const names = !asked.length || asked.includes('*') ? [...entry.attributes.keys()] : asked;
+  return names.flatMap((description) => {
+    const [name = '', range] = description.toLowerCase().split(';range=');
+    const attribute = entry.attributes.get(name);
+    if (!attribute) return [];
+    const low = parseInt(range ?? '0', 10);
+    const values = attribute.values.slice(low, low + maxValues);
+    const isLast = low + maxValues >= attribute.values.length;
+    const type =
+      isLast && !range ? attribute.name : `${attribute.name};range=${low}-${isLast ? '*' : low + maxValues - 1}`;
+    return [{ type, values }];
+  });
+}

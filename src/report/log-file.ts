@@ -1,0 +1,113 @@
+import { appendFileSync, mkdirSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { EOL } from 'node:os';
+import { join } from 'node:path';
+import log4js from 'log4js';
+import { type AdSyncError, errorLines, messageOf, unwritableLogFolder } from '../errors.ts';
+import { inBatches } from '../roster/collections.ts';
+import { printable } from '../roster/text.ts';
+import { localDate } from '../time.ts';
+import type { Log } from './log.ts';
+
+export interface LogSettings {
+  readonly folder: string;
+  readonly prefix: string;
+  /** 0 keeps every log. */
+  readonly months: number;
+}
+
+/** Older Notepad takes a file without it for Windows-1252. */
+const BYTE_ORDER_MARK = '\ufeff';
+
+/** Today's log. It passes everything on to the console too. */
+export class LogFile implements Log {
+  readonly path: string;
+  readonly warnings: string[] = [];
+  private logger: log4js.Logger | undefined;
+
+  constructor(
+    private readonly settings: LogSettings,
+    private readonly terminal: Log,
+  ) {
+    this.path = join(settings.folder, `${settings.prefix}_${localDate(new Date())}.log`);
+    try {
+      mkdirSync(settings.folder, { recursive: true });
+      if (!statSync(this.path, { throwIfNoEntry: false })?.size) appendFileSync(this.path, BYTE_ORDER_MARK);
+      // fileSync has each line on disk before it returns, so no exit or crash loses one.
+      const layout = { type: 'pattern', pattern: '%d{yyyy-MM-dd hh:mm:ss} %-5p %m' };
+      log4js.configure({
+        appenders: { file: { type: 'fileSync', filename: this.path, layout } },
+        categories: { default: { appenders: ['file'], level: 'debug' } },
+        disableClustering: true,
+      });
+    } catch (error) {
+      throw unwritableLogFolder(this.path, error);
+    }
+    this.logger = log4js.getLogger();
+  }
+
+  detail(message: string): void {
+    this.terminal.detail(message);
+    this.write('debug', [message]);
+  }
+
+  info(message: string): void {
+    this.terminal.info(message);
+    this.write('info', [message]);
+  }
+
+  warn(message: string): void {
+    this.terminal.warn(message);
+    this.warnings.push(message);
+    this.write('warn', [message]);
+  }
+
+  progress(phase: string, count: number, unit?: string): void {
+    this.terminal.progress(phase, count, unit);
+  }
+
+  /** For the file alone. */
+  lines(lines: Iterable<string>): void {
+    for (const batch of inBatches(lines, 2000)) this.write('info', batch);
+  }
+
+  /** For the file alone. Never throws, since that would hide the failure itself. */
+  failure(error: AdSyncError): void {
+    try {
+      this.write('error', [...errorLines(error), `Exit code ${error.exitCode}.`]);
+    } catch (cause) {
+      this.terminal.warn(messageOf(cause));
+    }
+  }
+
+  /** Goes by the date in the name, and touches no file that is named otherwise. */
+  purge(): void {
+    const { folder, prefix, months } = this.settings;
+    if (!months) return;
+    const oldestKept = localDate(monthsAgo(months));
+    for (const entry of readdirSync(folder, { withFileTypes: true })) {
+      const [, filePrefix, date = ''] = /^(.*)_(\d{4}-[01]\d-[0-3]\d)\.log$/.exec(entry.name) ?? [];
+      if (!entry.isFile() || filePrefix !== prefix || date >= oldestKept) continue;
+      try {
+        rmSync(join(folder, entry.name));
+      } catch (error) {
+        this.warn(`The old log ${entry.name} could not be deleted: ${messageOf(error)}.`);
+      }
+    }
+  }
+
+  private write(level: 'debug' | 'info' | 'warn' | 'error', lines: readonly string[]): void {
+    try {
+      this.logger?.[level](lines.map(printable).join(`${EOL}    `));
+    } catch (error) {
+      // Said once: the run is now on its way out.
+      this.logger = undefined;
+      throw unwritableLogFolder(this.path, error);
+    }
+  }
+}
+
+function monthsAgo(months: number): Date {
+  const today = new Date();
+  const lastOfThatMonth = new Date(today.getFullYear(), today.getMonth() - months + 1, 0, 12);
+  return new Date(lastOfThatMonth.setDate(Math.min(today.getDate(), lastOfThatMonth.getDate())));
+}

@@ -1,0 +1,26 @@
+import type { BuiltRoster } from '../roster/builder.ts';
+import type { Group, Person } from '../roster/model.ts';
+
+/** The roster as one JSON object, a record a line. It comes in pieces, since a city's is too long for one string. */
+export function* rosterJson({ roster, problems }: BuiltRoster): Generator<string> {
+  yield '{\n"version": 1';
+  yield* list('schools', roster.schools, ({ id, name }) => ({ id, name }));
+  yield* list('people', roster.people, personJson);
+  yield* list('groups', roster.groups, groupJson);
+  yield* list('problems', problems, (problem) => problem);
+  yield '\n}\n';
+}
+
+export function personJson(person: Person): object {
+  return { ...person, schools: person.schools.map(({ id }) => id), groups: person.groups.map(({ id }) => id) };
+}
+
+function groupJson(group: Group): object {
+  return { ...group, school: group.school.id, members: group.members.map(({ id }) => id) };
+}
+
+function* list<T>(name: string, items: readonly T[], toJson: (item: T) => object): Generator<string> {
+  yield `,\n"${name}": [`;
+  for (const [index, item] of items.entries()) yield `${index ? ',' : ''}\n  ${JSON.stringify(toJson(item))}`;
+  yield '\n]';
+}

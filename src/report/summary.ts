@@ -1,0 +1,107 @@
+import { groupBy } from '../roster/collections.ts';
+import type { RosterCounts } from '../roster/counts.ts';
+import { describeProblem, type Problem, PROBLEM_KINDS, type ProblemCode } from '../roster/problems.ts';
+import { someOf } from '../roster/text.ts';
+import type { Change, Diff } from '../sync/diff.ts';
+import type { Run } from '../sync/run.ts';
+import { showTime } from '../time.ts';
+import type { Status } from './status.ts';
+
+const CHANGES_ON_CONSOLE = 10;
+
+export const EFFECT_WORDS = {
+  'left-out': 'Left out',
+  'not-imported': 'Sent, but Skolon will not import them',
+  doubt: 'Worth a look',
+} as const;
+
+export const SCHOOL_COLUMNS = ['School', 'Pupils', 'Teachers', 'Classes', 'Teaching groups'];
+
+export function schoolRows({ schools }: RosterCounts): string[][] {
+  return schools.map(({ id, name, students, teachers, classes, groups }) => [
+    name === id ? id : `${name} (${id})`,
+    ...[students, teachers, classes, groups].map(String),
+  ]);
+}
+
+export function schoolTable(counts: RosterCounts): string[] {
+  const rows = [SCHOOL_COLUMNS, ...schoolRows(counts)];
+  const widths = SCHOOL_COLUMNS.map((_, column) =>
+    rows.reduce((widest, row) => Math.max(widest, row[column]?.length ?? 0), 0),
+  );
+  const pad = (cell: string, column: number): string => cell[column ? 'padStart' : 'padEnd'](widths[column] ?? 0);
+  return counts.schools.length ? rows.map((row) => row.map(pad).join('  ')) : [];
+}
+
+/** The lists that have anything, removals first. */
+export function changeLists(diff: Diff): { title: string; changes: readonly Change[]; removal: boolean }[] {
+  const subjects = { People: diff.people, 'Classes and groups': diff.groups, Schools: diff.schools };
+  return (['removed', 'changed', 'added'] as const)
+    .flatMap((verb) =>
+      Object.entries(subjects).map(([noun, all]) => ({
+        title: `${noun} ${verb}`,
+        changes: all[verb],
+        removal: verb === 'removed',
+      })),
+    )
+    .filter(({ changes }) => changes.length);
+}
+
+export function describeBaseline({ baseline, diff }: Run): string {
+  if (!baseline?.deliveredAt || !diff) {
+    return baseline?.kind === 'first'
+      ? 'Nothing has been delivered before, so everything is new.'
+      : 'The last delivery is not known, so everything counts as new.';
+  }
+  const since = `the delivery of ${showTime(baseline.deliveredAt)}`;
+  const { added, removed } = diff.memberships;
+  return changeLists(diff).length
+    ? `Since ${since} (memberships: ${added} added, ${removed} removed):`
+    : `No changes since ${since}.`;
+}
+
+/** For the console. */
+export function shortAccount(run: Run): string[] {
+  if (!run.counts) return [];
+  const lines = [...schoolTable(run.counts), '', describeBaseline(run)];
+  for (const { title, changes } of run.diff ? changeLists(run.diff) : []) {
+    lines.push(`${title}: ${changes.length}`, ...changes.slice(0, CHANGES_ON_CONSOLE).map(changeLine));
+    if (changes.length > CHANGES_ON_CONSOLE)
+      lines.push(`  and ${changes.length - CHANGES_ON_CONSOLE} more, in the log`);
+  }
+  return [...lines, ''];
+}
+
+/** A line for each kind of problem, for the console. */
+export function problemWarnings(problems: readonly Problem[]): string[] {
+  return [...groupBy(problems, ({ code }) => code)].map(([code, found]) => {
+    const some = found.slice(0, 3).map(describeProblem).join('; ');
+    return `${problemHeading(code, found.length)} ${some}${found.length > 3 ? '; ...' : '.'} ${PROBLEM_KINDS[code].remedy}`;
+  });
+}
+
+/** For the log, with no list cut short. */
+export function* fullAccount(run: Run, status: Status): Generator<string> {
+  yield status.summary;
+  if (run.counts) yield* schoolTable(run.counts);
+  if (run.diff) yield describeBaseline(run);
+  for (const { title, changes } of run.diff ? changeLists(run.diff) : []) {
+    yield `${title}: ${changes.length}`;
+    for (const change of changes) yield `${changeLine(change)} [${change.id}]`;
+  }
+  for (const [code, found] of groupBy(run.problems, (problem) => problem.code)) {
+    yield `${problemHeading(code, found.length)} ${PROBLEM_KINDS[code].remedy}`;
+    for (const problem of found) yield `  ${describeProblem(problem)}`;
+  }
+  const phases = Object.entries(status.phaseSeconds).map(([phase, seconds]) => `${phase} ${seconds} s`);
+  yield `Exit code ${status.exitCode}. ${someOf(phases)}`;
+}
+
+function problemHeading(code: ProblemCode, count: number): string {
+  const { effect, title } = PROBLEM_KINDS[code];
+  return `${title} [${code}]: ${count}${effect === 'doubt' ? '' : `, ${EFFECT_WORDS[effect].replace(/^./, (first) => first.toLowerCase())}`}.`;
+}
+
+function changeLine({ name, detail }: Change): string {
+  return `  ${name}: ${detail}`;
+}

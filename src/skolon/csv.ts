@@ -1,0 +1,56 @@
+import { stringify } from 'csv-stringify/sync';
+import type { GroupKind, Person, Roster, School } from '../roster/model.ts';
+import { fold } from '../roster/text.ts';
+
+// Skolon's import lets the administrator map columns by hand. These headers are those of a public exporter for it.
+const COLUMNS: Record<string, (person: Person, school: School) => string | undefined> = {
+  Förnamn: (person) => person.givenName,
+  Efternamn: (person) => person.familyName,
+  'E-post': (person) => person.email,
+  Användartyp: (person) => (person.role === 'student' ? 'Elev' : 'Lärare'),
+  Användarnamn: (person) => person.account,
+  Hemtelefonnummer: (person) => dialled(person.homePhone),
+  Mobiltelefonnummer: (person) => dialled(person.mobile),
+  Adress: (person) => person.address,
+  Stad: (person) => person.city,
+  Postnummer: (person) => person.postalCode,
+  Skolform: (person) => person.year?.schoolType,
+  Årskurs: (person) => person.year?.year.toString(),
+  Undervisningsgrupper: (person, school) => groupNames(person, school, 'group'),
+  Klasser: (person, school) => groupNames(person, school, 'class'),
+};
+
+/** A file per school for Skolon's manual import, as Swedish Excel reads it: semicolons, and UTF-8 with a mark. */
+export function* csvFiles(roster: Roster): Generator<{ name: string; text: string }> {
+  const taken = new Set<string>();
+  for (const school of roster.schools) {
+    const rows = school.people.map((person) => Object.values(COLUMNS).map((cell) => cell(person, school) ?? ''));
+    const options = { delimiter: ';', record_delimiter: 'windows', bom: true, escape_formulas: true } as const;
+    yield { name: fileName(school.id, taken), text: stringify([Object.keys(COLUMNS), ...rows], options) };
+  }
+}
+
+/** Excel would take +46 70 as a formula. 0046 70 is the same number, and needs no apostrophe in front. */
+function dialled(number: string | undefined): string | undefined {
+  return number?.replace(/^\+(?=\d)/, '00');
+}
+
+function groupNames({ groups }: Person, school: School, kind: GroupKind): string {
+  return groups
+    .filter((group) => group.kind === kind && group.school === school)
+    .map((group) => group.name.replaceAll('|', '/'))
+    .sort()
+    .join('|');
+}
+
+/** A school id is anyone's text, so it may not leave the folder, name a device, or meet another id's file. */
+function fileName(id: string, taken: Set<string>): string {
+  const safe = id
+    .replace(/[^\p{L}\d -]/gu, '_')
+    .replace(/^(con|prn|aux|nul|com\d|lpt\d)$/i, '$&_')
+    .slice(0, 100);
+  let name = safe;
+  for (let copy = 2; taken.has(fold(name)); copy++) name = `${safe} (${copy})`;
+  taken.add(fold(name));
+  return `${name}.csv`;
+}

@@ -1,0 +1,45 @@
+import { getProxyForUrl } from 'proxy-from-env';
+import { AdSyncError, Exit } from '../errors.ts';
+import type { Log } from '../report/log.ts';
+import { windowsProxyFor } from '../windows/proxy-setting.ts';
+import { type NetworkSettings, parseProxyUrl } from './delivery-settings.ts';
+
+/** The proxy for an address, or none. The log says which, and what decided it. */
+export function chooseProxy(target: URL, network: NetworkSettings, log: Log): URL | undefined {
+  const [proxy, source] = firstThatDecides(target, network, log);
+  log.info(`Route to ${target.origin}: ${proxy ? `through the proxy ${proxy.origin}` : 'direct'} (${source}).`);
+  return proxy;
+}
+
+function firstThatDecides(
+  target: URL,
+  { proxyUrl, defaultProxy }: NetworkSettings,
+  log: Log,
+): [URL | undefined, string] {
+  // Only loopback may be http://, and through a proxy it would cross the network unencrypted.
+  if (target.protocol === 'http:') return [undefined, 'loopback'];
+  if (proxyUrl) return [proxyUrl, 'ProxyUrl'];
+  if (defaultProxy) {
+    const bypassed = (defaultProxy.bypassOnLocal && isLocal(target)) || defaultProxy.bypasses(target.origin);
+    return [bypassed ? undefined : defaultProxy.url, '<defaultProxy> in the config'];
+  }
+  const variable = (process.env.https_proxy || process.env.HTTPS_PROXY)?.trim();
+  if (variable) return getProxyForUrl(target.href) ? parsed(variable, 'HTTPS_PROXY') : [undefined, 'NO_PROXY'];
+  const setting = process.platform === 'win32' ? windowsProxyFor(target, log) : undefined;
+  return setting ? parsed(setting, "Windows' proxy setting") : [undefined, 'no proxy applies'];
+}
+
+/** As .NET has it: loopback, or a name with no dot. */
+function isLocal({ hostname }: URL): boolean {
+  return /^([^.:]+|127(\.\d+){3}|\[::1\])$/.test(hostname);
+}
+
+function parsed(text: string, source: string): [URL, string] {
+  const url = parseProxyUrl(text);
+  if (url) return [url, source];
+  throw new AdSyncError(
+    Exit.usage,
+    `${source} is not an HTTP proxy address.`,
+    'Set ProxyUrl, as http://proxy.kommun.se:8080.',
+  );
+}

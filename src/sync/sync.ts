@@ -1,0 +1,46 @@
+import type { Config } from '../config/load.ts';
+import { type SyncSettings, syncSettings } from '../config/settings.ts';
+import { fetchRoster } from '../directory/read-roster.ts';
+import type { Log } from '../report/log.ts';
+import { countRoster } from '../roster/counts.ts';
+import { deliver } from '../skolon/deliver.ts';
+import { describeDelivery } from '../skolon/delivery-settings.ts';
+import { diffSnapshots } from './diff.ts';
+import { enforceGuard, guardReasons } from './guard.ts';
+import type { Run } from './run.ts';
+import { type Snapshot, snapshotOf } from './snapshot.ts';
+import { readState, stageState } from './state.ts';
+
+/** Config, directory, roster, diff and guard, delivery, state. A step that fails throws, and no later one runs. */
+export async function sync(config: Config, run: Run, log: Log): Promise<void> {
+  const settings = syncSettings(config, log, { mustDeliver: !run.options.dryRun });
+  const { delivery } = settings;
+  run.destination = delivery && describeDelivery(delivery);
+
+  const { roster, problems } = await run.timed('read', () => fetchRoster(settings, log));
+  run.counts = countRoster(roster);
+  run.problems = problems;
+
+  const snapshot = snapshotOf(roster);
+  await run.timed('diff', () => holdAgainstLastDelivery(snapshot, settings, run));
+  enforceGuard(run.guard, run.options.force);
+  for (const { text } of run.guard) log.warn(`Passed with --force: ${text}`);
+  if (run.options.dryRun || !delivery) return;
+
+  const state = await run.timed('state', () => stageState(settings.log.folder, snapshot, run.startedAt));
+  try {
+    await run.timed('deliver', () => deliver(roster, delivery, log));
+    run.delivered = true;
+    state.commit();
+  } finally {
+    state.discard();
+  }
+}
+
+function holdAgainstLastDelivery(snapshot: Snapshot, { log, selection, limits }: SyncSettings, run: Run): void {
+  const state = readState(log.folder, run.lastSuccess);
+  const roles = selection.people.map(({ role }) => role);
+  run.baseline = { kind: state.kind, deliveredAt: state.deliveredAt };
+  run.diff = diffSnapshots(state.snapshot, snapshot);
+  run.guard = guardReasons(run.diff, state, roles, limits);
+}
