@@ -30,7 +30,7 @@ export function readDelivery(reader: SettingsReader, extraCas: readonly string[]
   }
 
   for (const key of ['SkolonClientId', 'SkolonClientSecret']) {
-    if (required && !reader.has(key)) reader.missing(key, 'Type the one that Skolon gave you.');
+    if ((required || destination) && !reader.has(key)) reader.missing(key, 'Type the one that Skolon gave you.');
   }
   const [clientId, clientSecret] = [reader.get('SkolonClientId'), reader.get('SkolonClientSecret')];
   const network = {

@@ -1,7 +1,8 @@
 import { ROLES, type Role } from '../roster/model.ts';
 import { nearest } from '../roster/nearest.ts';
 import { fold } from '../roster/text.ts';
-import { ATTRIBUTE_KEYS, type AttributeKey, KEYS, SCHOOL_KEYS, type SchoolKey } from './keys.ts';
+import { ATTRIBUTE_KEYS, type AttributeKey, type KeyDefinition, KEYS, SCHOOL_KEYS, type SchoolKey } from './keys.ts';
+import { BadValue } from './values.ts';
 
 export const ROLE_KEY_PART = { student: 'Student', teacher: 'Teacher' } as const;
 
@@ -14,11 +15,19 @@ export function schoolKey(id: string, key: SchoolKey): string {
 }
 
 const SCHOOL_KEY_NAMES = Object.keys(SCHOOL_KEYS) as SchoolKey[];
-const FIXED_NAMES = [
-  ...Object.keys(KEYS),
-  ...(Object.keys(ATTRIBUTE_KEYS) as AttributeKey[]).flatMap((key) => ROLES.map((role) => roleKey(key, role))),
+const FIXED_KEYS = [
+  ...Object.entries<KeyDefinition>(KEYS),
+  ...Object.entries<KeyDefinition>(ATTRIBUTE_KEYS).flatMap(([key, definition]) =>
+    ROLES.map((role) => [roleKey(key as AttributeKey, role), definition] as const),
+  ),
 ];
-const FOLDED_NAMES = new Set(FIXED_NAMES.map(fold));
+const FIXED_NAMES = FIXED_KEYS.map(([name]) => name);
+const DEFINITIONS = new Map(FIXED_KEYS.map(([name, definition]) => [fold(name), definition]));
+
+export const SCHOOL_ATTRIBUTE_KEYS = [
+  'AD_SchoolAttribute',
+  ...ROLES.map((role) => roleKey('AD_SchoolAttribute', role)),
+];
 
 /** The id may itself hold dots. */
 function splitSchoolKey(key: string): { id: string; last: string } | undefined {
@@ -38,8 +47,28 @@ export function foldKey(key: string): string {
   return fold(school ? schoolKey(school.id, school.key) : key.replace(/_\s+/g, '_'));
 }
 
+function definitionOf(key: string): KeyDefinition | undefined {
+  const school = parseSchoolKey(key);
+  return school ? SCHOOL_KEYS[school.key] : DEFINITIONS.get(foldKey(key));
+}
+
 export function isKnownKey(key: string): boolean {
-  return FOLDED_NAMES.has(foldKey(key)) || parseSchoolKey(key) !== undefined;
+  return definitionOf(key) !== undefined;
+}
+
+export function isSecretKey(key: string): boolean {
+  return definitionOf(key)?.secret === true;
+}
+
+/** What is wrong with this value for one of our settings, if anything. */
+export function mistakeIn(key: string, value: string): string | undefined {
+  try {
+    if (value) definitionOf(key)?.parse(value, '.');
+    return undefined;
+  } catch (error) {
+    if (error instanceof BadValue) return error.message;
+    throw error;
+  }
 }
 
 export function nearestKey(key: string): string {

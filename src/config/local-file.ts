@@ -5,7 +5,7 @@ import { escapeMarkup } from '../markup.ts';
 import { oneLine } from '../roster/text.ts';
 import { foldKey } from './key-names.ts';
 import type { Config } from './load.ts';
-import { type MigratedKey, MIGRATION_SECTION } from './old-keys.ts';
+import { type MigratedKey, migratedKeyAttributes, MIGRATION_SECTION } from './old-keys.ts';
 import { attributeOf, childrenNamed, type Element, isNamed, parseXml, readXmlText } from './xml.ts';
 
 export interface LocalSetting {
@@ -45,7 +45,7 @@ export function writeLocalConfig(
     file.removeFrom(MIGRATION_SECTION, () => true);
     file.appendTo(
       MIGRATION_SECTION,
-      migrated.map(({ key, became, fingerprint }) => tag('key', { name: key, became, fingerprint })),
+      migrated.map((record) => tag('key', migratedKeyAttributes(record))),
     );
   }
   try {

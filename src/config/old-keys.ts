@@ -46,9 +46,11 @@ export function fingerprint(value: string): string {
 
 export interface MigratedKey {
   readonly key: string;
-  /** Our settings that came from it. None means that it was judged irrelevant. */
-  readonly became: string | undefined;
-  readonly fingerprint: string | undefined;
+  /** Our settings that came from it. None means that it was judged irrelevant, or is open. */
+  readonly became: readonly string[];
+  readonly fingerprint?: string;
+  /** It may decide who is sent, and has no place yet. */
+  readonly open?: boolean;
 }
 
 export function migratedKeys({ localRoot }: Config): MigratedKey[] {
@@ -56,9 +58,40 @@ export function migratedKeys({ localRoot }: Config): MigratedKey[] {
     .flatMap((section) => section.children)
     .map((element) => ({
       key: attributeOf(element, 'name') ?? '',
-      became: attributeOf(element, 'became'),
+      became: attributeOf(element, 'became')?.split('|') ?? [],
       fingerprint: attributeOf(element, 'fingerprint'),
+      open: attributeOf(element, 'open') === 'true',
     }));
+}
+
+/** The inverse of `migratedKeys`, for one. */
+export function migratedKeyAttributes({
+  key,
+  became,
+  fingerprint,
+  open,
+}: MigratedKey): Record<string, string | undefined> {
+  return { name: key, became: became.join('|') || undefined, fingerprint, open: open ? 'true' : undefined };
+}
+
+function oldValues(config: Config): Map<string, string> {
+  return new Map(
+    [...config.mainSettings.values(), ...customSectionValues(config)].map(({ key, value }) => [foldKey(key), value]),
+  );
+}
+
+/** Keys whose value in the old config is no longer the one that was migrated. */
+export function changedKeys(config: Config): MigratedKey[] {
+  const now = oldValues(config);
+  return migratedKeys(config).filter(
+    (record) => record.fingerprint && record.fingerprint !== fingerprint(now.get(foldKey(record.key)) ?? ''),
+  );
+}
+
+/** Keys that `migrate` left open, and that the old config still has. */
+export function openKeys(config: Config): MigratedKey[] {
+  const now = oldValues(config);
+  return migratedKeys(config).filter(({ key, open }) => open && now.get(foldKey(key)));
 }
 
 /** Settings that are not ours, and that `migrate` has not dealt with. */
@@ -79,13 +112,10 @@ export function oldKeyWarnings(config: Config): string[] {
   if (unknown.length > MAX_NAMED_UNKNOWN)
     warnings.push(`${unknown.length - MAX_NAMED_UNKNOWN} more settings are unknown.`);
 
-  const placed = migratedKeys(config).filter(({ became }) => became);
-  const old = placed.length ? [...config.mainSettings.values(), ...customSectionValues(config)] : [];
-  const now = new Map(old.map(({ key, value }) => [foldKey(key), fingerprint(value)]));
-  for (const { key, became } of placed.filter((record) => now.get(foldKey(record.key)) !== record.fingerprint)) {
+  for (const { key, became } of changedKeys(config)) {
+    const effect = became.length ? `${became.join(' and ')} still has the earlier value` : 'it is still passed over';
     warnings.push(
-      `${key} has changed in the old config since it was migrated, but ${became} still has the earlier value. ` +
-        'Run "AdSync migrate" again.',
+      `${key} has changed in the old config since it was migrated, but ${effect}. Run "AdSync migrate" again.`,
     );
   }
   return warnings;

@@ -1,13 +1,15 @@
+import type { ConnectionSettings } from '../directory/directory.ts';
 import type { SourceSettings } from '../directory/selection.ts';
 import { AdSyncError, Exit } from '../errors.ts';
 import type { Log } from '../report/log.ts';
 import type { LogSettings } from '../report/log-file.ts';
 import { countOf } from '../roster/text.ts';
 import type { GuardLimits } from '../sync/guard.ts';
-import { readConnection, readPlace } from './connection-settings.ts';
+import { type Place, readConnection, readPlace } from './connection-settings.ts';
 import { type DeliverySettings, readDelivery } from './delivery-settings.ts';
 import type { Config } from './load.ts';
-import { customSectionValues, migratedKeys, oldKeyWarnings, unknownSettings } from './old-keys.ts';
+import { LOCAL_CONFIG } from './locate.ts';
+import { customSectionValues, migratedKeys, oldKeyWarnings, openKeys, unknownSettings } from './old-keys.ts';
 import { SettingsReader } from './reader.ts';
 import { readRosterRules } from './roster-settings.ts';
 import { readSelection } from './selection-settings.ts';
@@ -57,20 +59,39 @@ function readLog(reader: SettingsReader): LogSettings {
   };
 }
 
+/** All that `migrate` needs to begin: the published keys. */
+export function connectionSettings(config: Config): { place: Place; connection: ConnectionSettings } {
+  const reader = new SettingsReader(config);
+  const place = readPlace(reader);
+  const connection = readConnection(reader, place);
+  refuseMistakes(reader, false);
+  return { place, connection };
+}
+
 function checked<T>(config: Config, log: Log, read: (reader: SettingsReader) => T): T {
   const reader = new SettingsReader(config);
   const settings = read(reader);
   for (const warning of [...config.warnings, ...oldKeyWarnings(config), ...reader.warnings]) log.warn(warning);
-  if (!reader.mistakes.size) return settings;
-
+  const open = openKeys(config);
+  for (const { key } of open) {
+    reader.mistakes.add(
+      `${key} in the old config may decide who is sent, and migrate left it open. If you have placed it yourself, take open="true" off its line in ${LOCAL_CONFIG}.`,
+    );
+  }
   const hasOldKeys =
-    unknownSettings(config).length || (customSectionValues(config).length && !migratedKeys(config).length);
+    unknownSettings(config).length > 0 || (customSectionValues(config).length > 0 && !migratedKeys(config).length);
+  refuseMistakes(reader, open.length > 0 || (reader.incomplete && hasOldKeys));
+  return settings;
+}
+
+function refuseMistakes({ config, mistakes }: SettingsReader, needsMigrating: boolean): void {
+  if (!mistakes.size) return;
   throw new AdSyncError(
     Exit.usage,
-    `The settings in ${config.path} have ${countOf(reader.mistakes.size, 'mistake')}.`,
-    reader.incomplete && hasOldKeys
+    `The settings in ${config.path} have ${countOf(mistakes.size, 'mistake')}.`,
+    needsMigrating
       ? 'The config has keys that AdSync does not know, and a sync never guesses at them. Run "AdSync migrate" to map them.'
-      : `Correct the config, or put the settings in ${config.localPath}. "AdSync check" tries them all.`,
-    [...reader.mistakes],
+      : `Correct the config, or put the settings in ${config.localPath}.`,
+    [...mistakes],
   );
 }

@@ -1,0 +1,65 @@
+import { getOrAdd } from '../roster/collections.ts';
+import { valuesOf } from '../roster/entry.ts';
+import { DirectoryError, NO_SUCH_OBJECT } from './failures.ts';
+import { allOf, ANY_OBJECT, type Filter } from './filter.ts';
+import type { Searcher } from './searcher.ts';
+
+// Small questions to the directory, for the commands that try settings out.
+
+const REFERRAL = 10;
+const INVALID_NAME = 34;
+const MAX_DISTINCT_VALUES = 20_000;
+
+export async function exists(searcher: Searcher, dn: string): Promise<boolean> {
+  try {
+    return (await searcher.count({ base: dn, scope: 'base', filter: ANY_OBJECT })) > 0;
+  } catch (error) {
+    if (error instanceof DirectoryError && [NO_SUCH_OBJECT, REFERRAL, INVALID_NAME].includes(error.resultCode ?? 0))
+      return false;
+    throw error;
+  }
+}
+
+/** Where subtrees overlap, an entry counts once. */
+export async function countMatches(
+  searcher: Searcher,
+  bases: readonly string[],
+  ...filters: (Filter | undefined)[]
+): Promise<number> {
+  const found = new Set<string>();
+  for (const base of bases) {
+    await searcher.forEach({ base, scope: 'sub', filter: allOf(...filters), attributes: ['1.1'] }, ({ dn }) =>
+      found.add(dn),
+    );
+  }
+  return found.size;
+}
+
+export interface AttributeUse {
+  holders: number;
+  readonly values: Set<string>;
+}
+
+/** By lower-case name: how many entries have each attribute, and with what values. One that none has is absent. */
+export async function attributeUse(
+  searcher: Searcher,
+  bases: readonly string[],
+  filter: Filter,
+  names: readonly string[],
+): Promise<Map<string, AttributeUse>> {
+  const attributes = [...new Set(names.map((name) => name.toLowerCase()))];
+  const uses = new Map<string, AttributeUse>();
+  const seen = new Set<string>();
+  for (const base of attributes.length ? bases : []) {
+    await searcher.forEach({ base, scope: 'sub', filter, attributes }, (entry) => {
+      if (seen.has(entry.dn)) return;
+      seen.add(entry.dn);
+      for (const name of attributes.filter((each) => valuesOf(entry, each).length)) {
+        const use = getOrAdd(uses, name, (): AttributeUse => ({ holders: 0, values: new Set() }));
+        use.holders++;
+        for (const value of valuesOf(entry, name)) if (use.values.size < MAX_DISTINCT_VALUES) use.values.add(value);
+      }
+    });
+  }
+  return uses;
+}

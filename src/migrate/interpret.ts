@@ -1,0 +1,75 @@
+import { SCHOOL_ATTRIBUTE_KEYS } from '../config/key-names.ts';
+import type { AttributeUse } from '../directory/probes.ts';
+import { fold, splitList } from '../roster/text.ts';
+import { attributeNamesIn, proposeAttribute } from './attribute-rules.ts';
+import type { Evidence } from './evidence.ts';
+import { kindOf, type OldKey, roleOf, says } from './old-key.ts';
+import type { Proposal } from './proposal.ts';
+import { isIdKey, withSchools } from './schools.ts';
+import { searchPartsOf } from './search-parts.ts';
+import { proposeSearch } from './search-rules.ts';
+import { type Given, groupTargets, peopleTargets } from './search-targets.ts';
+import { proposeValue } from './value-rules.ts';
+
+export interface Interpretation {
+  /** With the school that each is for. */
+  readonly oldKeys: readonly OldKey[];
+  /** Sure and doubtful ones, and several for one setting. */
+  readonly proposals: readonly Proposal[];
+}
+
+/** Everything that the old keys may mean, by their words, their values and the directory. */
+export async function interpret(found: readonly OldKey[], given: Given, evidence: Evidence): Promise<Interpretation> {
+  const givenAttributes = SCHOOL_ATTRIBUTE_KEYS.flatMap((setting) => given(setting) ?? []);
+  const uses = await evidence.userAttributes([...found.flatMap(attributeNamesIn), ...givenAttributes]);
+  const schoolIds = schoolIdsIn(found, uses, given);
+  const oldKeys = withSchools(found, schoolIds);
+  const usable = oldKeys.filter((old) => !old.isLabel && !isIdKey(old));
+
+  const parts = searchPartsOf(usable, (old) => uses.has(old.value.trim().toLowerCase()));
+  const proposals: Proposal[] = [];
+  for (const old of usable.filter((each) => !parts.some(({ from }) => from.includes(each)))) {
+    const asAttribute = proposeAttribute(old, uses);
+    const asValue = proposeValue(old, schoolIds);
+    proposals.push(...(asAttribute.some(({ doubt }) => !doubt) || !asValue.length ? asAttribute : asValue));
+  }
+  for (const target of [...peopleTargets(parts, given), ...(await groupTargets(parts, schoolIds, given, evidence))]) {
+    proposals.push(...(await proposeSearch(target, evidence)));
+  }
+  return { oldKeys, proposals: withoutOverruledSeparators(proposals, oldKeys) };
+}
+
+/** The ids that people have, in any attribute that may be the school attribute. */
+function schoolIdsIn(oldKeys: readonly OldKey[], uses: ReadonlyMap<string, AttributeUse>, given: Given): string[] {
+  const proposals = oldKeys.flatMap((old) => [...proposeAttribute(old, uses), ...proposeValue(old, [])]);
+  const valuesFor = (setting: string): string[] =>
+    [given(setting) ?? proposals.filter((each) => each.setting === setting).map(({ value }) => value)].flat();
+  const values = SCHOOL_ATTRIBUTE_KEYS.flatMap(valuesFor).flatMap((name) => [
+    ...(uses.get(name.toLowerCase())?.values ?? []),
+  ]);
+  const ids = [',', ...valuesFor('AD_SchoolSeparator')].reduce(
+    (list, separator) => splitList(list, separator.trim() || separator),
+    values,
+  );
+  return [
+    ...new Map(
+      ids
+        .sort()
+        .reverse()
+        .map((id) => [fold(id), id]),
+    ).values(),
+  ].sort();
+}
+
+/** A separator for every list gives way to one for a certain list. */
+function withoutOverruledSeparators(proposals: readonly Proposal[], oldKeys: readonly OldKey[]): Proposal[] {
+  const isGeneral = ({ sources }: Proposal): boolean =>
+    oldKeys.some(
+      (old) =>
+        old.key === sources[0]?.key && says(old, 'separator') && !says(old, 'school') && !kindOf(old) && !roleOf(old),
+    );
+  return proposals.filter(
+    (proposal) =>
+      !isGeneral(proposal) || proposals.every((other) => other.setting !== proposal.setting || isGeneral(other)),
+  );
+}

@@ -1,0 +1,82 @@
+import type { RawSetting } from '../config/app-settings.ts';
+import { isKnownKey } from '../config/key-names.ts';
+import type { Config } from '../config/load.ts';
+import { customSectionValues, type SectionValue } from '../config/old-keys.ts';
+import { attributeOf, childrenNamed, type Element } from '../config/xml.ts';
+import type { GroupKind, Role } from '../roster/model.ts';
+import { type Shape, shapeOf } from './shape.ts';
+import type { Concept } from './vocabulary.ts';
+import { type Wording, wordingOf } from './words.ts';
+
+/** A value in the old config whose meaning is not known. */
+export interface OldKey extends RawSetting, Wording {
+  readonly shape: Shape;
+  /** Outermost first: a key, or the way through a custom section with the labels on it. */
+  readonly path: readonly { readonly name: string; readonly element?: Element }[];
+  /** It only names the value beside it, as key does in <add key value>. */
+  readonly isLabel: boolean;
+  readonly school?: SchoolClaim;
+}
+
+/** The school that a key is for. */
+export interface SchoolClaim {
+  readonly id: string;
+  /** The key that gave the id, unless the id is in this key's own name. */
+  readonly idKey?: RawSetting;
+  readonly doubt?: string;
+}
+
+export function oldKeysOf(config: Config): OldKey[] {
+  const settings = [...config.mainSettings.values()].filter(({ key }) => !isKnownKey(key));
+  return [
+    ...settings.map((setting) => named({ ...setting, isLabel: false }, [{ name: setting.key }])),
+    ...customSectionValues(config).map(fromSection),
+  ];
+}
+
+export function named<T extends RawSetting & { isLabel: boolean }>(old: T, path: OldKey['path']): T & OldKey {
+  return { ...old, ...wordingOf(path.map(({ name }) => name).join(' ')), path, shape: shapeOf(old.value) };
+}
+
+function fromSection({ steps, ...setting }: SectionValue): OldKey {
+  const path = steps.map(({ name, element }, place) => {
+    const isPairValue = /^value$/i.test(name) && pairLabel(steps[place - 1]?.element);
+    const label = element && labelOf(element);
+    return { element, name: isPairValue ? '' : label ? `${name} ${attributeOf(element, label)}` : name };
+  });
+  const [owner, last] = steps.slice(-2);
+  return named({ ...setting, isLabel: !last?.element && last?.name.toLowerCase() === labelOf(owner?.element) }, path);
+}
+
+/** The attribute that says what an element is about: <add key="ElevOU" value>, or <search type="class" filter>. */
+function labelOf(element: Element | undefined): string | undefined {
+  const namesASubject = (name: string): boolean => {
+    const wording = wordingOf(attributeOf(element, name) ?? '');
+    return !wording.strange.length && Boolean(roleOf(wording) ?? kindOf(wording));
+  };
+  return pairLabel(element) ?? ['type', 'typ', 'kind', 'role', 'roll'].find(namesASubject);
+}
+
+function pairLabel(element: Element | undefined): string | undefined {
+  const hasValue = element?.attributes.has('value') || childrenNamed(element, 'value').length;
+  return hasValue ? ['key', 'name'].find((name) => element?.attributes.has(name)) : undefined;
+}
+
+export function says({ concepts }: Wording, ...any: Concept[]): boolean {
+  return any.some((concept) => concepts.has(concept));
+}
+
+export function saysOnly({ concepts }: Wording, ...allowed: Concept[]): boolean {
+  return [...concepts].every((concept) => allowed.includes(concept));
+}
+
+/** Undefined for neither, and for both. */
+export function roleOf(wording: Wording): Role | undefined {
+  const [student, teacher] = [says(wording, 'student'), says(wording, 'teacher')];
+  return student === teacher ? undefined : student ? 'student' : 'teacher';
+}
+
+/** A class is a kind of group, so "class group" means class. */
+export function kindOf(wording: Wording): GroupKind | undefined {
+  return says(wording, 'class') ? 'class' : says(wording, 'group') ? 'group' : undefined;
+}

@@ -1,0 +1,114 @@
+import { mistakeIn } from '../config/key-names.ts';
+import { groupBy } from '../roster/collections.ts';
+import type { Interpretation } from './interpret.ts';
+import { kindOf, type OldKey, roleOf, says } from './old-key.ts';
+import { combined, type Proposal } from './proposal.ts';
+import { looksLikeFilter } from './search-parts.ts';
+import type { Given } from './search-targets.ts';
+import { whyIrrelevant } from './value-rules.ts';
+
+export interface Plan {
+  /** One for each setting, and none in doubt. */
+  readonly proposals: readonly Proposal[];
+  readonly irrelevant: readonly { readonly old: OldKey; readonly why: string }[];
+  readonly open: readonly OpenKey[];
+}
+
+export interface OpenKey {
+  readonly old: OldKey;
+  readonly why: string;
+  readonly suggestions: readonly Proposal[];
+  /** It may decide who is sent, so no sync runs until it is settled. */
+  readonly blocking: boolean;
+}
+
+/** What the administrator has answered, and what an earlier migration left. */
+export interface Decisions {
+  readonly accepted: readonly Proposal[];
+  readonly irrelevant: ReadonlySet<string>;
+  /** Old keys that were dealt with before, and have not changed. */
+  readonly settled: ReadonlySet<string>;
+  /** Settings that someone has written by hand in the local config. They are never overwritten. */
+  isByHand(setting: string): boolean;
+}
+
+/** Takes what is unambiguous, and leaves the rest open. */
+export function makePlan({ oldKeys, proposals: all }: Interpretation, decisions: Decisions, given: Given): Plan {
+  const { accepted, settled } = decisions;
+  const answered = new Set([...decisions.irrelevant, ...accepted.flatMap(({ sources }) => sources[0]?.key ?? [])]);
+  const isIn = ({ setting, sources: [source] }: Proposal): boolean =>
+    accepted.some((other) => other.setting === setting && other.sources.some(({ key }) => key === source?.key));
+  const fresh = all.filter(
+    (proposal) =>
+      !answered.has(proposal.sources[0]?.key ?? '') &&
+      !isIn(proposal) &&
+      !proposal.sources.every(({ key }) => settled.has(key)),
+  );
+  const model = given('GroupModel') ?? fresh.find(({ setting, doubt }) => setting === 'GroupModel' && !doubt)?.value;
+  const whyUnneeded = ({ setting, value }: Proposal): string | undefined => {
+    if (decisions.isByHand(setting) || given(setting) === value) return `${setting} is set already`;
+    const otherModel = model === '1' ? /\.(Class|Group)(OU|Filter)$|Name(Regex|Replace)$/ : /(Class|Group)Attribute$/;
+    return model && otherModel.test(setting) ? `group model ${model} does not use it` : undefined;
+  };
+
+  const weighed = [
+    ...groupBy(
+      fresh.filter((proposal) => !whyUnneeded(proposal)),
+      ({ setting }) => setting,
+    ).values(),
+  ].flatMap((rivals) => weigh(rivals, given));
+  const proposals = [...accepted, ...weighed.filter(({ doubt }) => !doubt)];
+  const comesFrom =
+    ({ key }: OldKey) =>
+    (proposal: Proposal) =>
+      proposal.sources.some((source) => source.key === key);
+
+  const irrelevant: Plan['irrelevant'][number][] = [];
+  const open: OpenKey[] = [];
+  for (const old of oldKeys.filter(({ key }) => !settled.has(key))) {
+    const suggestions = weighed.filter(({ doubt, sources }) => doubt && sources[0]?.key === old.key);
+    if (proposals.some(comesFrom(old)) && !suggestions.length) continue;
+    const unneeded = fresh.filter(comesFrom(old)).map(whyUnneeded);
+    const why = decisions.irrelevant.has(old.key)
+      ? 'you said so'
+      : unneeded.length && unneeded.every(Boolean)
+        ? unneeded[0]
+        : suggestions.length
+          ? undefined
+          : whyIrrelevant(old);
+    if (why) irrelevant.push({ old, why });
+    else
+      open.push({
+        old,
+        suggestions,
+        why: suggestions[0]?.doubt ?? 'nothing says what it is for',
+        blocking: mayDecideWhoIsSent(old, suggestions),
+      });
+  }
+  return { proposals, irrelevant, open };
+}
+
+/** The proposals for one setting. At most one comes out with no doubt. */
+function weigh(rivals: readonly Proposal[], given: Given): Proposal[] {
+  const checked = rivals.map((proposal) => {
+    const taken = given(proposal.setting) === undefined ? undefined : `${proposal.setting} has another value already`;
+    return { ...proposal, doubt: proposal.doubt ?? taken ?? mistakeIn(proposal.setting, proposal.value) };
+  });
+  const [first, ...others] = checked.filter(({ doubt }) => !doubt);
+  if (!first) return checked;
+  if (others.every(({ value }) => value === first.value))
+    return [combined([first, ...others], first.value), ...checked.filter(({ doubt }) => doubt)];
+  const names = [first, ...others].map(({ sources }) => sources[0]?.key).join(' and ');
+  return checked.map((proposal) => ({
+    ...proposal,
+    doubt: proposal.doubt ?? `${names} give ${first.setting} different values`,
+  }));
+}
+
+function mayDecideWhoIsSent(old: OldKey, suggestions: readonly Proposal[]): boolean {
+  if (looksLikeFilter(old)) return true;
+  const isOu = old.shape === 'dn' || suggestions.some(({ setting }) => setting.endsWith('OU'));
+  return (
+    isOu && !says(old, 'obsolete') && Boolean(roleOf(old) ?? kindOf(old) ?? old.school ?? says(old, 'user', 'exclude'))
+  );
+}

@@ -1,0 +1,52 @@
+import type { RawSetting } from '../config/app-settings.ts';
+import { type OldKey, says } from './old-key.ts';
+import { SHAPE_WORDS } from './shape.ts';
+
+/** One of our settings, and the old keys that it would come from. */
+export interface Proposal {
+  readonly setting: string;
+  readonly value: string;
+  readonly sources: readonly RawSetting[];
+  readonly evidence: readonly string[];
+  /** With a doubt it is only a suggestion. */
+  readonly doubt?: string;
+}
+
+export function propose(
+  setting: string,
+  value: string,
+  from: readonly OldKey[],
+  found?: string,
+  doubt?: string,
+): Proposal {
+  const words = [...new Set(from.flatMap(({ known }) => known))];
+  const shapes = [...new Set(from.map(({ shape }) => SHAPE_WORDS[shape]))];
+  const idKeys = setting.startsWith('School.') ? from.flatMap(({ school }) => school?.idKey ?? []) : [];
+  const turnsAround = from.find((old) => says(old, 'obsolete') || (says(old, 'exclude') && !says(old, 'disabled')));
+  return {
+    setting,
+    value,
+    sources: distinct([...from, ...idKeys]),
+    evidence: [
+      words.length ? `the name says ${words.join(' + ')}` : '',
+      `the value is ${shapes.join(' and ')}`,
+      found ?? '',
+    ].filter(Boolean),
+    doubt: turnsAround ? `the name ${turnsAround.key} suggests something left out or no longer used` : doubt,
+  };
+}
+
+export function distinct(sources: readonly RawSetting[]): RawSetting[] {
+  return [...new Map(sources.map((source) => [source.key, source])).values()];
+}
+
+/** Makes one of several. It is as doubtful as the most doubtful. */
+export function combined(parts: readonly [Proposal, ...Proposal[]], value: string): Proposal {
+  return {
+    setting: parts[0].setting,
+    value,
+    sources: distinct(parts.flatMap(({ sources }) => sources)),
+    evidence: [...new Set(parts.flatMap(({ evidence }) => evidence))],
+    doubt: parts.find(({ doubt }) => doubt)?.doubt,
+  };
+}

@@ -1,0 +1,99 @@
+import { fold } from '../roster/text.ts';
+import { kindOf, named, type OldKey, roleOf, says, saysOnly, type SchoolClaim } from './old-key.ts';
+import { wordingOf } from './words.ts';
+
+/**
+ * Finds the school that each key is for: by an id in its name, by a number that it shares with an id key, or by an
+ * element around it that has an id. `knownIds` are those that people in the directory have.
+ */
+export function withSchools(oldKeys: readonly OldKey[], knownIds: readonly string[]): OldKey[] {
+  const isKnown = (id: string): boolean => knownIds.some((known) => fold(known) === fold(id.trim()));
+  const rank = (old: OldKey): number => 2 * Number(isKnown(old.value)) + Number(says(lastWording(old), 'id'));
+  const idKeys = oldKeys.filter((old) => mayHoldId(old, isKnown(old.value))).sort((a, b) => rank(b) - rank(a));
+  const longestFirst = knownIds.toSorted((a, b) => b.length - a.length);
+  // An id such as 1 cannot be told from a key's number, so an id key goes before it.
+  const plainIds = longestFirst.filter((id) => !/^\d{1,2}$/.test(id));
+
+  const placed = oldKeys.map(
+    (old) =>
+      byElement(old, idKeys) ??
+      byIdInName(old, plainIds) ??
+      byNumber(old, idKeys) ??
+      byIdInName(old, longestFirst) ??
+      old,
+  );
+  return placed.map((old) => (old.school ? old : (bySiblingPattern(old, placed) ?? old)));
+}
+
+export function isIdKey(old: OldKey): boolean {
+  return old.school?.idKey?.key === old.key;
+}
+
+function lastWording({ path }: OldKey): ReturnType<typeof wordingOf> {
+  return wordingOf(path.findLast(({ name }) => name)?.name ?? '');
+}
+
+function mayHoldId(old: OldKey, valueIsKnownId: boolean): boolean {
+  const last = lastWording(old);
+  if (old.isLabel || !['attribute', 'text'].includes(old.shape) || /[,;]/.test(old.value)) return false;
+  if (valueIsKnownId) return saysOnly(last, 'school', 'id', 'name', 'value');
+  return says(old, 'school') && says(last, 'id') && saysOnly(last, 'school', 'id');
+}
+
+function claimed(old: OldKey, school: SchoolClaim, path = old.path): OldKey {
+  return named({ ...old, school }, path);
+}
+
+function byElement(old: OldKey, idKeys: readonly OldKey[]): OldKey | undefined {
+  for (let depth = old.path.length - 1; depth >= 0; depth--) {
+    const { element } = old.path[depth] ?? {};
+    const idKey = element && idKeys.find(({ path }) => path.at(-2)?.element === element && path.at(-1)?.name);
+    // The names of the elements further out say nothing about this one value.
+    if (idKey) return claimed(old, { id: idKey.value.trim(), idKey }, old.path.slice(depth));
+  }
+  return undefined;
+}
+
+function byIdInName(old: OldKey, ids: readonly string[]): OldKey | undefined {
+  for (const id of ids) {
+    const path = old.path.map((step) => ({ ...step, name: withoutId(step.name, id) }));
+    if (path.some(({ name }, place) => name !== old.path[place]?.name)) return claimed(old, { id }, path);
+  }
+  return undefined;
+}
+
+/** SK1 is in ClassOU_SK1 and SK1ClassOU, but not in SK10_ClassOU; and LAS is not in ClassOU. */
+function withoutId(name: string, id: string): string {
+  const text = name.normalize();
+  const joined = (at: number): boolean =>
+    /^(\d\d|\p{L}\p{Ll}|\p{Lu}\p{Lu}(?!\p{Ll}))/u.test(at ? text.slice(at - 1, at + 2) : '');
+  for (let at = -1; (at = fold(text).indexOf(fold(id), at + 1)) !== -1;) {
+    if (!joined(at) && !joined(at + id.length)) return `${text.slice(0, at)} ${text.slice(at + id.length)}`;
+  }
+  return name;
+}
+
+function numberOf({ path }: OldKey): number | undefined {
+  const digits = /\d+/.exec(path.map(({ name }) => name).join(' '))?.[0];
+  return digits === undefined ? undefined : Number(digits);
+}
+
+function byNumber(old: OldKey, idKeys: readonly OldKey[]): OldKey | undefined {
+  const number = numberOf(old);
+  const idKey = number === undefined ? undefined : idKeys.find((other) => numberOf(other) === number);
+  return idKey && claimed(old, { id: idKey.value.trim(), idKey });
+}
+
+/** A school that nobody belongs to yet: ClassOU_SK9, beside ClassOU_SK1. */
+function bySiblingPattern(old: OldKey, others: readonly OldKey[]): OldKey | undefined {
+  if (roleOf(old) || !(kindOf(old) || says(old, 'name'))) return undefined;
+  for (const { key, school, path } of others) {
+    const at = school && !school.idKey ? fold(key).indexOf(fold(school.id)) : -1;
+    if (!school || at === -1) continue;
+    const [before, after] = [key.slice(0, at), key.slice(at + school.id.length)];
+    const id = old.key.slice(before.length, old.key.length - after.length);
+    if (!old.key.startsWith(before) || !old.key.endsWith(after) || !id || wordingOf(id).known.length) continue;
+    return claimed(old, { id, doubt: `nobody in the directory has the school id ${id}` }, path);
+  }
+  return undefined;
+}

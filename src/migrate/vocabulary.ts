@@ -1,0 +1,55 @@
+/**
+ * The words that key names are made of, by what they mean: English and Swedish, in lower case, without the dots
+ * over å, ä and ö. Endings such as -s, -er and -ens need no entry of their own.
+ */
+export const VOCABULARY = {
+  student: 'student stud pupil learner child children elev studerande barn',
+  teacher:
+    'teacher staff employee instructor faculty educator tutor personnel larar laerar personal pedagog anstalld medarbetar',
+  user: 'user person people account everyone anvandar anvaendar konto konton',
+  school: 'school schoolunit unit campus skol skolenhet enhet',
+  class: 'class homeroom klass',
+  group: 'group grp course subject lesson teaching education grupp kurs amne undervisning lektion',
+
+  email: 'email mail mailaddress epost mejl',
+  grade: 'grade year schoolyear yeargroup yearlevel arskurs aarskurs arsk ak skolar',
+  homePhone: 'phone telephone tel landline telefon tfn',
+  mobile: 'mobile cell cellular mobil',
+  address: 'address addr street adress adr gata gatu',
+  postalCode: 'postalcode postcode zip zipcode postnummer postnr postkod',
+  city: 'city town locality ort postort stad',
+
+  ou: 'ou dn base basedn root container path subtree scope organizationalunit organisationalunit orgunit bas rot sokvag katalog organisationsenhet',
+  filter: 'filter filtrering query criteria condition selection selector urval villkor fraga',
+  attribute: 'attribute attribut attrib attr field property prop falt faelt egenskap',
+  value: 'value val equals varde vaerde',
+  type: 'type role category kind typ roll kategori',
+  id: 'id identifier code key number nr identifierare kod nyckel nummer',
+  name: 'name title displayname namn',
+  separator:
+    'separator seperator sep delimiter delim split splitter divider avgransare avskiljare skiljetecken separatortecken',
+  regex: 'regex regexp pattern expression monster uttryck',
+  replace: 'replace replacement repl substitute substitution ersatt ersattning ersatta byt',
+  model: 'model mode modell lage',
+  disabled: 'disabled inactive inaktiv inaktiverad avaktiverad sparrad',
+  nested: 'nested recursive nastlad rekursiv',
+  proxy: 'proxy',
+
+  exclude:
+    'exclude excluded exclusion ignore skip not except omit deny blacklist exkludera exkluderad undanta undantag undantagna ignorera hoppa ej inte',
+  include: 'include included sync inkludera synka medta',
+  obsolete: 'old former previous backup archive unused test gammal gamla tidigare arkiv',
+  secret: 'password passwd pwd pass secret token apikey credential losen losenord hemlighet',
+  unrelated:
+    'log logging logg loggning debug trace verbose timeout interval retry retries batch pagesize thread version api url uri ' +
+    'endpoint smtp server port sender recipient notify notification alert error database db connection connstring ' +
+    'provider cache temp culture language aspnet webpages databas mottagare avsandare intervall tidsgrans',
+  filler:
+    'ad ldap activedirectory directory skolon synk app config configuration setting section add item entry list map ' +
+    'mapping default search find match with to from for of the and in is use all per multi string char character home ' +
+    'postal post level location source installning lista sok med till fran och av hem tecken strang anvand standard tillhorighet',
+} as const;
+
+export type Concept = keyof typeof VOCABULARY;
+
+export const ENDINGS = ['', ...'s es e a n t er ar or en et an ns ts ens ets ans na erna arna orna ernas'.split(' ')];
