@@ -1,0 +1,196 @@
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:https';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { makeCertificates } from '../../src/demo/certificates.ts';
+import { listenOnLoopback } from '../../src/demo/loopback.ts';
+import { readIms } from '../support/ims.js';
+import { startProxy } from '../support/proxy.js';
+import { certificates, never, reply, SAMPLE_PEOPLE, SECRET, startServers, startWorld, watchReceiver } from '../support/world.js';
+
+const addresses = (requests) => requests.map(({ to }) => to).join(' ');
+
+describe('the upload', () => {
+  it('is one token request and one request with the whole roster', async () => {
+    const world = await startWorld();
+    const requests = watchReceiver(world.receiver);
+    await world.expectExit(0);
+    const [token, upload] = requests;
+    expect(addresses(requests)).toBe('token upload');
+    expect(token.headers.authorization).toBe(`Basic ${btoa(`exempelby:${SECRET}`)}`);
+    expect(upload).toMatchObject({ method: 'POST', headers: { 'content-length': String(upload.body.length), 'content-type': 'application/xml; charset=utf-8' } });
+    expect(world.lastUpload().people).toHaveLength(SAMPLE_PEOPLE);
+  });
+
+  it('can be a gzipped PUT', async () => {
+    const world = await startWorld({ SkolonUploadMethod: 'put', SkolonUploadGzip: 'yes' });
+    const requests = watchReceiver(world.receiver);
+    await world.expectExit(0);
+    expect(requests[1]).toMatchObject({ method: 'PUT', headers: { 'content-encoding': 'gzip' } });
+    expect(world.lastUpload().people).toHaveLength(SAMPLE_PEOPLE);
+  });
+
+  it('can be a file, and then asks for no token', async () => {
+    const world = await startWorld({ SkolonUploadUrl: 'ut\\skolon.xml', SkolonClientSecret: undefined });
+    const requests = watchReceiver(world.receiver);
+    await world.expectExit(0);
+    expect(readIms(readFileSync(world.path('ut/skolon.xml'), 'utf8')).people).toHaveLength(SAMPLE_PEOPLE);
+    expect([readdirSync(world.path('ut')), requests]).toEqual([['skolon.xml'], []]);
+
+    world.configure({ SkolonUploadUrl: 'ca.pem/skolon.xml' });
+    expect((await world.expectExit(4)).stderr).toContain('Could not write the roster');
+  });
+
+  it('tries the credentials in the body once, if Basic is refused', async () => {
+    const world = await startWorld();
+    world.receiver.tokens.add('t0ken');
+    const requests = watchReceiver(world.receiver, ({ to, response, body }) => {
+      const inBody = new URLSearchParams(body.toString()).get('client_secret') === SECRET;
+      return to === 'token' && (inBody ? reply(response, 200, '{"access_token":"t0ken"}') : reply(response, 400));
+    });
+    await world.expectExit(0);
+    world.configure({ SkolonClientSecret: 'fel' });
+    expect((await world.expectExit(4)).stderr).toContain('SkolonClientSecret');
+    expect(addresses(requests)).toBe('token token upload token token');
+  });
+
+  it.each([
+    ['a 503', (response) => reply(response, 503), 2],
+    ['a 429 with Retry-After', (response) => reply(response, 429, '', { 'retry-after': '3' }), 3],
+    ['a broken connection', (response) => Boolean(response.destroy()), 2],
+  ])('is tried again after %s (fault 22)', async (_, fault, seconds) => {
+    const world = await startWorld();
+    const requests = watchReceiver(world.receiver, ({ to, nth, response }) => to === 'upload' && nth === 1 && fault(response));
+    expect((await world.expectExit(0)).stderr).toContain(`Trying again in ${seconds} s`);
+    expect(addresses(requests)).toBe('token upload upload');
+    expect(requests[2].body).toEqual(requests[1].body);
+  });
+
+  it('gives up on a server that stays busy, or asks for a longer wait than we give', async () => {
+    const world = await startWorld();
+    const busy = watchReceiver(world.receiver, ({ to, response }) => to === 'upload' && reply(response, 503));
+    expect((await world.expectExit(4)).stderr).toMatch(/in 2 s.*in 4 s.*in 8 s/s);
+    const away = watchReceiver(world.receiver, ({ response }) => reply(response, 429, '', { 'retry-after': new Date(Date.now() + 864e5).toUTCString() }));
+    await world.expectExit(4);
+    expect([addresses(busy), addresses(away)]).toEqual(['token upload upload upload upload', 'token']);
+  });
+
+  it('renews an expired token, once (fault 22)', async () => {
+    const world = await startWorld();
+    const once = watchReceiver(world.receiver, ({ to, nth }) => void (to === 'upload' && nth === 1 && world.receiver.tokens.clear()));
+    await world.expectExit(0);
+    const always = watchReceiver(world.receiver, () => void world.receiver.tokens.clear());
+    await world.expectExit(4);
+    expect([addresses(once), addresses(always)]).toEqual(['token upload token upload', 'token upload token upload']);
+  });
+
+  it.each(['token', 'upload'])('times out when the %s address never answers (fault 22)', async (silent) => {
+    const world = await startWorld({ SkolonTimeoutSeconds: 2 });
+    watchReceiver(world.receiver, ({ to }) => to === silent && never());
+    expect((await world.expectExit(4)).stderr).toContain(`/${silent} timed out`);
+  });
+
+  it.each([
+    [200, '<!DOCTYPE html><html><body>Logga in</body></html>', 'web page'],
+    [200, '{"error":"unknown school"}', 'unknown school'],
+    [200, '{"success":false}', 'with an error'],
+    [200, '<?xml version="1.0"?><error>bad file</error>', 'bad file'],
+    [413, '', 'too large'],
+    [500, 'Oops', 'Oops'],
+  ])('is not counted as delivered on %i %s, and the next night recovers (fault 23)', async (status, body, message) => {
+    const world = await startWorld();
+    watchReceiver(world.receiver, ({ to, nth, response }) => to === 'upload' && nth === 1 && reply(response, status, body));
+    expect((await world.expectExit(4)).stderr).toContain(message);
+    expect([readdirSync(world.path('log/state')), world.status().lastSuccess]).toEqual([[], null]);
+    expect((await world.json([])).changes.people.added).toBe(SAMPLE_PEOPLE);
+  });
+
+  it.each([
+    [200, 'OK'],
+    [202, '{"errors":[],"error":null}'],
+    [204, ''],
+  ])('is delivered on %i %s', async (status, body) => {
+    const world = await startWorld();
+    watchReceiver(world.receiver, ({ to, response }) => to === 'upload' && reply(response, status, body, { 'content-type': 'text/html' }));
+    expect((await world.json([])).outcome).toBe('delivered');
+  });
+
+  it.each(['token', 'upload'])('follows no redirect from the %s address (fault 23)', async (from) => {
+    const world = await startWorld();
+    const other = (await startServers()).receiver;
+    const elsewhere = watchReceiver(other);
+    watchReceiver(world.receiver, ({ to, response }) => to === from && reply(response, 307, '', { location: other.uploadUrl }));
+    expect((await world.expectExit(4)).stderr).toContain('redirect');
+    expect(elsewhere).toEqual([]);
+  });
+
+  it('believes no yes that comes before the roster has been sent', async () => {
+    const world = await startWorld();
+    world.addPupils(300, { postalAddress: 'x'.repeat(200_000) });
+    const server = createServer(certificates, (request, response) => {
+      request.socket.pause().on('resume', () => request.socket.pause());
+      response.end('OK');
+    });
+    const hasty = await listenOnLoopback(server);
+    onTestFinished(hasty.close);
+    world.configure({ SkolonUploadUrl: `https://127.0.0.1:${hasty.port}/` });
+    expect((await world.expectExit(4)).stderr).toContain('before it had been sent everything');
+  });
+
+  it('sends nothing to a certificate that it does not trust (fault 21)', async () => {
+    const world = await startWorld();
+    let requests = 0;
+    const stranger = await listenOnLoopback(createServer(await makeCertificates(), () => requests++));
+    onTestFinished(stranger.close);
+    world.configure({ SkolonTokenUrl: `https://127.0.0.1:${stranger.port}/` });
+    expect((await world.expectExit(4, [], { env: { NODE_TLS_REJECT_UNAUTHORIZED: '0' } })).stderr).toMatch(/certificate.*CaFile/s);
+    expect(requests).toBe(0);
+  });
+
+  it("trusts the municipality's CA as Windows exports it (fault 21)", async () => {
+    const world = await startWorld({ CaFile: 'ca.cer' });
+    writeFileSync(world.path('ca.cer'), Buffer.from(certificates.ca.replace(/-----.*-----/g, ''), 'base64'));
+    await world.expectExit(0);
+    expect(world.receiver.uploads).toHaveLength(1);
+  });
+});
+
+describe('the proxy (fault 21)', () => {
+  const defaultProxy = (inside) => `<system.net><defaultProxy>${inside}</defaultProxy></system.net>`;
+
+  it('is ProxyUrl, else defaultProxy, else HTTPS_PROXY, and the log says which', async () => {
+    const world = await startWorld();
+    const proxies = [await startProxy(), await startProxy(), await startProxy()];
+    const [setting, section, variable] = proxies;
+    const tunnels = async (env) => {
+      await world.expectExit(0, [], { env: { HTTPS_PROXY: variable.address, ...env } });
+      return proxies.map((proxy) => proxy.tunnels.splice(0).length);
+    };
+    const address = `<proxy proxyaddress="${section.url}" />`;
+    world.configure({ ProxyUrl: setting.url }, defaultProxy(address));
+    expect(await tunnels()).toEqual([2, 0, 0]);
+    world.configure({ ProxyUrl: undefined }, defaultProxy(address));
+    expect(await tunnels()).toEqual([0, 2, 0]);
+    world.configure({}, defaultProxy(`${address}<bypasslist><add address="127\\.0\\.\\d+\\.\\d+" /></bypasslist>`));
+    expect(await tunnels()).toEqual([0, 0, 0]);
+    world.configure({});
+    expect(await tunnels()).toEqual([0, 0, 2]);
+    expect(await tunnels({ NO_PROXY: '127.0.0.1' })).toEqual([0, 0, 0]);
+    expect(world.log()).toMatch(/proxy .* \(ProxyUrl\).*proxy .* \(<defaultProxy>.*proxy .* \(HTTPS_PROXY\).*direct \(NO_PROXY\)/s);
+  });
+
+  it('gets its logon from the address, and a 407 is explained', async () => {
+    const proxy = await startProxy(({ headers }) => (headers['proxy-authorization'] === `Basic ${btoa('anna:p@ss')}` ? 200 : 407));
+    const world = await startWorld({ ProxyUrl: proxy.url });
+    expect((await world.expectExit(4)).stderr).toMatch(/demands a logon \(407\).*ProxyUrl/s);
+    world.configure({ ProxyUrl: `http://anna:p%40ss@${proxy.address}` });
+    await world.expectExit(0);
+  });
+
+  it.each([
+    [204, 'the proxy answered 204'],
+    [undefined, 'timed out'],
+  ])("cannot answer in Skolon's place with %s", async (status, message) => {
+    const world = await startWorld({ ProxyUrl: (await startProxy(() => status)).url, SkolonTimeoutSeconds: 2 });
+    expect((await world.expectExit(4)).stderr).toContain(message);
+  });
+});

@@ -1,0 +1,155 @@
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { describe, expect, it } from 'vitest';
+import { DOMAIN, PUPILS, SAMPLE_PEOPLE, startWorld, TEACHERS, watchReceiver } from '../support/world.js';
+
+/** A world whose first night has been delivered, with `count` more pupils. */
+async function afterFirstNight(count = 0, attributes = {}, settings = {}) {
+  const world = await startWorld(settings);
+  const pupils = world.addPupils(count, attributes);
+  await world.expectExit(0);
+  return { ...world, pupils };
+}
+
+async function expectStopped(world, codes, args = []) {
+  const [uploads, state] = [world.receiver.uploads.length, world.state()];
+  const { stderr } = await world.expectExit(5, args);
+  expect(world.status().guard.map(({ code }) => code)).toEqual(codes);
+  expect([world.receiver.uploads.length, world.state()]).toEqual([uploads, state]);
+  return stderr;
+}
+
+const remove = (world, dns) => dns.forEach((dn) => world.tree.remove(dn));
+
+describe('the diff', () => {
+  it('shows who and what is added, changed and removed, the same in a dry run', async () => {
+    const world = await afterFirstNight();
+    world.addUser('Ny Elev');
+    world.tree.remove(`CN=Elsa Lind,${PUPILS}`);
+    world.tree.set(`CN=Omar Haddad,${PUPILS}`, { division: 'ASO-7B', mobile: '070-174 06 06' });
+    const [requests, state] = [watchReceiver(world.receiver), world.state()];
+    const dry = await world.expectExit(0, ['sync', '--dry-run']);
+    expect([requests, world.state()]).toEqual([[], state]);
+    for (const { stdout } of [dry, await world.expectExit(0)]) {
+      expect(stdout).toContain('People removed: 1\n  Elsa Lind: pupil at ASO');
+      expect(stdout).toContain('People changed: 1\n  Omar Haddad: new phone or address; leaves 7A; joins 7B');
+      expect(stdout).toContain('People added: 1\n  Ny Elev: pupil at ASO');
+      expect(stdout).toContain('Classes and groups added: 1\n  8A: class at ASO');
+    }
+    expect((await world.expectExit(0)).stdout).toContain('No changes since');
+  });
+
+  it('sees no removal in a move or a new name (fault 8)', async () => {
+    const world = await afterFirstNight(30, {}, { MaxRemovalPercent: 0 });
+    world.tree.add(`OU=Nya,${PUPILS}`, { objectClass: 'organizationalUnit' });
+    world.pupils.forEach((dn, place) => {
+      const objectSid = world.tree.get(dn).attributes.get('objectsid').values;
+      world.tree.remove(dn);
+      world.addUser(`Omdöpt Nr${place}`, { objectSid }, `OU=Nya,${PUPILS}`);
+    });
+    expect((await world.json([])).changes.people).toEqual({ added: 0, changed: 30, removed: 0 });
+  });
+
+  it('stores no e-mail address, phone number or postal address', async () => {
+    const state = (await afterFirstNight()).state();
+    expect(state).toContain('Märta Sjö');
+    expect(state).not.toMatch(/@|070-|08-465|Skolvägen|123 45|marta\.sjo/);
+  });
+
+  it('opens a state of format 1', async () => {
+    const world = await afterFirstNight();
+    writeFileSync(world.statePath, readFileSync('test/sync/state-format-1.jsonl'));
+    expect((await world.expectExit(0)).stdout).toContain('No changes since the delivery of 2026-12-2');
+  });
+});
+
+describe('the guard', () => {
+  it('counts 500 removals when 500 go and 500 come, until it is forced (fault 28)', async () => {
+    const world = await afterFirstNight(1000);
+    remove(world, world.pupils.slice(0, 500));
+    world.addPupils(500);
+    const message = await expectStopped(world, ['removals', 'memberships', 'school-removals']);
+    expect(message).toMatch(/500 of 1020 people would be removed.*Elev Nr1, .*--force/s);
+    await expectStopped(world, ['removals', 'memberships', 'school-removals'], ['sync', '--dry-run']);
+    await world.expectExit(0, ['sync', '--force']);
+    expect(world.lastUpload().names).not.toContain('Elev Nr1');
+    expect((await world.json([])).changes.people.removed).toBe(0);
+  });
+
+  it.each([
+    [10, 10, 0],
+    [20, 11, 5],
+    [189, 20, 0],
+    [189, 21, 5],
+  ])('with %i more pupils at a school of 11 and %i gone, exits %i', async (count, gone, code) => {
+    const world = await afterFirstNight(count);
+    remove(world, world.pupils.slice(0, gone));
+    await world.expectExit(code);
+    expect(world.receiver.uploads).toHaveLength(code ? 1 : 2);
+  });
+
+  it('watches each school, though the whole looks calm', async () => {
+    const world = await startWorld();
+    world.addPupils(400);
+    const few = world.addPupils(12, { department: 'SJO', division: 'SJO-7A' });
+    await world.expectExit(0);
+    remove(world, few);
+    expect(await expectStopped(world, ['school-removals'])).toContain('12 of 22 people at SJO');
+    world.configure({ MaxRemovalPercent: '55' });
+    await world.expectExit(0);
+  });
+
+  it('counts those who lose their last group, and lets the night after a repair through', async () => {
+    const world = await afterFirstNight(12);
+    for (const dn of world.pupils) world.tree.set(dn, { division: undefined });
+    await expectStopped(world, ['removals', 'school-removals']);
+    for (const dn of world.pupils) world.tree.set(dn, { division: 'ASO-8A' });
+    expect((await world.expectExit(0)).stdout).toContain('No changes');
+  });
+
+  it('stops when memberships go, though nobody does', async () => {
+    const world = await afterFirstNight();
+    world.configure({ AD_GroupAttribute: undefined, AD_TeacherGroupAttribute: 'departmentNumber' });
+    expect(await expectStopped(world, ['memberships'])).toContain('17 of 40 class and group memberships');
+  });
+
+  it('stops when a role or a school is gone, however small, also through a config change', async () => {
+    const world = await afterFirstNight(1, { department: 'LITEN', division: 'LITEN-1' });
+    world.configure({ Schools: 'ASO,SJO' });
+    expect(await expectStopped(world, ['school-gone'])).toContain('LITEN');
+    world.configure({ Schools: undefined, AD_TeacherOU: undefined });
+    expect(await expectStopped(world, ['role-gone'])).toContain('Nils Ek');
+  });
+
+  it('never sends an empty roster', async () => {
+    const world = await afterFirstNight();
+    world.configure({ AD_SchoolAttribute: 'company' });
+    await expectStopped(world, ['empty'], ['sync', '--force']);
+    await world.expectExit(5, ['export', '--out', '-']);
+  });
+
+  it('stops a first run where a role yields nobody, or nobody has a group', async () => {
+    const world = await startWorld({ AD_TeacherOU: `OU=Grupper,OU=Skola,${DOMAIN}` });
+    await expectStopped(world, ['role-empty']);
+    world.configure({ AD_TeacherOU: TEACHERS, AD_ClassAttribute: undefined, AD_GroupAttribute: undefined });
+    await expectStopped(world, ['no-groups']);
+  });
+
+  it.each([
+    ['empty', () => '', 'damaged'],
+    ['cut short', (state) => state.slice(0, -80), 'damaged'],
+    ['edited', (state) => state.replace('Märta', 'Marta'), 'damaged'],
+    ['another kind of JSON', () => 'null\n', 'damaged'],
+    ['from a newer release', (state) => state.replace('"version":1', '"version":2'), 'newer release'],
+    ['missing after a delivery', () => undefined, 'missing'],
+  ])('takes a state that is %s for no first run', async (_, change, message) => {
+    const world = await afterFirstNight();
+    const changed = change(world.state());
+    if (changed === undefined) rmSync(world.statePath);
+    else writeFileSync(world.statePath, changed);
+    expect(await expectStopped(world, ['state'])).toContain(message);
+    await expectStopped(world, ['state']);
+    await world.expectExit(0, ['--force']);
+    expect(world.lastUpload().people).toHaveLength(SAMPLE_PEOPLE);
+    await world.expectExit(0);
+  });
+});

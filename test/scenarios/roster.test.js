@@ -1,0 +1,200 @@
+import { readFileSync } from 'node:fs';
+import { describe, expect, it } from 'vitest';
+import { withoutTimestamp } from '../support/ims.js';
+import { ASO_CLASSES, DOMAIN, PUPILS, SAMPLE_PEOPLE, startWorld, TEACHERS, watchDirectory } from '../support/world.js';
+
+const subjects = (roster, code) => roster.problemsOf(code).map(({ subject }) => subject);
+
+describe('people', () => {
+  it('writes the example document, byte for byte', async () => {
+    const world = await startWorld({ 'School.ASO.Name': undefined, 'School.SJO.Name': undefined, 'School.SK1.Name': 'Sjöskolan' });
+    for (const ou of [PUPILS, TEACHERS]) {
+      world.tree.remove(ou);
+      world.tree.add(ou, { objectClass: 'organizationalUnit' });
+    }
+    const at = { department: 'SK1', division: 'SK1-7A' };
+    const contact = { homePhone: '08-000 00', mobile: '070-000 00 00', postalAddress: 'Skolvägen 1', l: 'Exempelby', postalCode: '123 45' };
+    world.addUser('Nils Ek', { ...at, objectSid: 'S-1-5-21-1-2-3-1200', mail: 'nils@example.se' }, TEACHERS);
+    world.addUser('Märta Sjö', { ...at, ...contact, objectSid: 'S-1-5-21-1-2-3-1105', mail: 'marta@example.se', employeeType: '7' });
+    await world.expectExit(0);
+    expect(world.receiver.uploads[0]).toMatch(/<datetime>\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d<\/datetime>/);
+    expect(withoutTimestamp(world.receiver.uploads[0])).toBe(withoutTimestamp(readFileSync('test/skolon/example.xml', 'utf8')));
+  });
+
+  it.each(['model1', 'model2'])('gives the same bytes in whatever order the directory answers (%s)', async (sample) => {
+    const world = await startWorld({}, { sample });
+    world.addUser('Liten Bokstav', { department: 'aso', division: 'aso-7a' });
+    await world.expectExit(0);
+    const reversed = ({ dn, attributes }) => ({ dn, attributes: attributes.map(({ type, values }) => ({ type, values: values.toReversed() })) });
+    watchDirectory(world.directory, (_, answer) => ({ ...answer, entries: answer.entries?.map(reversed).reverse() }));
+    await world.expectExit(0);
+    const [first, second] = world.receiver.uploads.map(withoutTimestamp);
+    expect(second).toBe(first);
+  });
+
+  it('leaves out and reports whoever lacks a name or a school', async () => {
+    const world = await startWorld();
+    world.addUser('Utan Förnamn', { givenName: ' ' });
+    world.addUser('Utan Skola', { department: ' , ' });
+    const roster = await world.roster();
+    expect(roster.people).toHaveLength(SAMPLE_PEOPLE);
+    expect(subjects(roster, 'missing-name')).toEqual(['Förnamn (utan.förnamn)', 'Tuva (tuva.ny)']);
+    expect(subjects(roster, 'missing-school')).toEqual(['Utan Skola (utan.skola)']);
+  });
+
+  it('sends and reports whoever has no e-mail, a shared one, a bad value or no group', async () => {
+    const world = await startWorld({ AD_EmailAttribute: 'mail, userPrincipalName' });
+    world.addUser('Samma Adress', { mail: 'Nils.Ek@exempelby.example' });
+    world.addUser('Fel Värden', { mail: 'saknas', userPrincipalName: 'fel@exempelby.example', employeeType: '15', mobile: 'nej', l: 'Byn' });
+    const roster = await world.roster();
+    expect(subjects(roster, 'shared-email')).toEqual(['Nils Ek (nils.ek)', 'Samma Adress (samma.adress)']);
+    expect(subjects(roster, 'missing-email')).toEqual(['Ines Falk (ines.falk)']);
+    expect(subjects(roster, 'no-group')).toEqual(['Hugo Dahl (hugo.dahl)']);
+    expect(roster.problemsOf('invalid-value')).toHaveLength(3);
+    const { email, city, year, mobile } = roster.person('Fel Värden');
+    expect([email, city, year, mobile]).toEqual(['fel@exempelby.example', 'Byn', undefined, undefined]);
+    expect(roster.people).toHaveLength(SAMPLE_PEOPLE + 2);
+  });
+
+  it('maps year codes, with one yeargroup for each school', async () => {
+    const world = await startWorld();
+    const years = { 0: 'GR 0', 10: 'GR 10', 11: 'GY 1', 14: 'GY 4', f: 'FS 0', V: 'KOMVUX 0' };
+    for (const code of Object.keys(years)) world.addUser(`År ${code}`, { employeeType: code, department: ['SJO', 'ASO'] });
+    await world.expectExit(0);
+    for (const [code, year] of Object.entries(years)) {
+      const { yeargroup } = world.lastUpload().people.find(({ name }) => name.fn === `År ${code}`).extension.yeargroups;
+      expect(yeargroup.map((each) => `${each.unit} ${each.schoolType} ${each['#text']}`)).toEqual([`ASO ${year}`, `SJO ${year}`]);
+    }
+  });
+
+  it('makes one school of "S1,S1, s1," and lets the configured spelling win (fault 9)', async () => {
+    const world = await startWorld({ 'School.s1.Name': 'Ettan' });
+    world.addUser('En Skola', { department: 'S1,S1, s1,', division: 'S1-7A' });
+    expect((await world.roster()).person('En Skola')).toMatchObject({ schools: ['s1'], groups: ['class/s1/7a'] });
+  });
+
+  it('keeps to Schools, and reports the rest', async () => {
+    const roster = await (await startWorld({ Schools: 'sjo' })).roster();
+    expect(roster.schools.map(({ id }) => id)).toEqual(['sjo']);
+    expect(roster.problemsOf('school-not-listed')).toHaveLength(10);
+    expect(roster.person('Åsa Hägg').groups).toEqual(['group/sjo/musik']);
+  });
+
+  it('takes someone who matches both roles as a pupil', async () => {
+    const roster = await (await startWorld({ AD_TeacherFilter: '(|(title=Lärare)(sn=Sjö))' }, { sample: 'shared-ou' })).roster();
+    expect(roster.person('Märta Sjö').role).toBe('student');
+    expect(subjects(roster, 'both-roles')).toEqual(['Märta Sjö (marta.sjo)']);
+  });
+
+  it('reports disabled accounts, and skips them only when told to', async () => {
+    const world = await startWorld();
+    world.addUser('Av Stängd', { userAccountControl: '514' });
+    expect(subjects(await world.roster(), 'disabled-sent')).toHaveLength(1);
+    world.configure({ AD_SkipDisabled: 'True' });
+    const roster = await world.roster();
+    expect([roster.person('Av Stängd'), subjects(roster, 'disabled-skipped').length]).toEqual([undefined, 1]);
+  });
+
+  it('reads an attribute of its own for one role, and reports one that nobody has', async () => {
+    const world = await startWorld({ AD_TeacherSchoolAttribute: 'company', AD_GradeAttribute: 'employeTyp' });
+    world.tree.set(`CN=Nils Ek,${TEACHERS}`, { company: 'SJO' });
+    const roster = await world.roster();
+    expect(roster.person('Nils Ek').schools).toEqual(['SJO']);
+    expect(subjects(roster, 'attribute-unseen')).toEqual(['employeTyp (AD_GradeAttribute)']);
+  });
+
+  it('gives those with no group the fallback group of each of their schools', async () => {
+    const roster = await (await startWorld({ FallbackGroupName: 'Övriga' })).roster();
+    expect(roster.person('Hugo Dahl').groups).toEqual(['group/SJO/övriga']);
+    expect([roster.membersOf('Övriga'), roster.problemsOf('no-group')]).toEqual([['Hugo Dahl'], []]);
+  });
+});
+
+describe('model 1', () => {
+  it('splits at the longest school id that fits, own schools first', async () => {
+    const world = await startWorld({ AD_GroupSeparator: ';' });
+    world.addUser('Lång Skola', { department: 'ASO-NORR', division: 'ASO-NORR-7-9' });
+    world.addUser('Kort Skola', { division: 'ASO-NORR-1', departmentNumber: ['aso-Ma/No 100%; ASO-Bild', 'OKÄND-X', 'ASO-BILD'] });
+    const roster = await world.roster();
+    expect(roster.person('Lång Skola').groups).toEqual(['class/ASO-NORR/7-9']);
+    expect(roster.person('Kort Skola').groups).toEqual(['class/ASO/norr-1', 'group/ASO/bild', 'group/ASO/ma%2Fno 100%25']);
+    expect(roster.problemsOf('group-school-unknown').map(({ detail }) => detail)).toContain('OKÄND-X');
+  });
+
+  it('keeps a pupil in the first of several classes, and a teacher in all', async () => {
+    const world = await startWorld();
+    world.addUser('Två Klasser', { division: 'ASO-7B,ASO-7A' });
+    const roster = await world.roster();
+    expect(roster.person('Två Klasser').groups).toEqual(['class/ASO/7a']);
+    expect(roster.person('Nils Ek').groups).toEqual(['class/ASO/7a', 'class/ASO/7b', 'group/ASO/matematik 7']);
+    expect(subjects(roster, 'several-classes')).toEqual(['Två Klasser (två.klasser)']);
+  });
+});
+
+describe('model 2', () => {
+  const start = (settings) => startWorld(settings, { sample: 'model2' });
+
+  it('finds a member however the DN is spelt (fault 4)', async () => {
+    const world = await start({ 'School.ASO.ClassOU': undefined, 'School.ASO.GroupOU': ASO_CLASSES });
+    world.tree.add(`CN=Ek\\, Bo (7A),${PUPILS}`, { objectClass: 'user', givenName: 'Bo', sn: 'Ek', department: 'ASO' });
+    const spellings = [`CN=Ek\\, Bo (7A),${PUPILS}`, `CN=Ek\\2C Bo (7A),${PUPILS}`, `cn=ek\\, bo (7a),ou=elever, OU=Skola, ${DOMAIN}`];
+    spellings.forEach((dn, place) => world.addClass(`G${place}`, dn));
+    const roster = await world.roster();
+    expect(spellings.map((_, place) => roster.membersOf(`G${place}`))).toEqual([['Bo Ek'], ['Bo Ek'], ['Bo Ek']]);
+  });
+
+  it('keeps groups of the same name apart (fault 7)', async () => {
+    const world = await start();
+    world.addClass('GAMMAL_Klass_7A', world.addUser('Annan Elev'));
+    const sevens = (await world.roster()).groups.filter(({ name }) => name === '7A');
+    expect(sevens.map(({ school }) => school).sort()).toEqual(['ASO', 'ASO', 'SJO']);
+  });
+
+  it('counts a primary group, once (fault 12)', async () => {
+    const world = await start();
+    world.addUser('Bara Primär', { primaryGroupID: '7001' });
+    world.addClass('9C', world.addUser('Båda Sätten', { primaryGroupID: '7001' }), { objectSid: 'S-1-5-21-1-2-3-7001' });
+    expect((await world.roster()).membersOf('9C')).toEqual(['Bara Primär', 'Båda Sätten']);
+  });
+
+  it('follows nested groups only when told to, and ends on a loop (fault 13)', async () => {
+    const world = await start();
+    const [a, b, c] = ['Elev A', 'Elev B', 'Elev C'].map((name) => world.addUser(name));
+    const outside = `OU=Skola,${DOMAIN}`;
+    world.addClass('A', [a, world.addClass('B', [b, a, world.addClass('C', [c, `CN=A,${ASO_CLASSES}`], {}, outside)], {}, outside)]);
+    const flat = await world.roster();
+    expect([flat.membersOf('A'), flat.problemsOf('nested-ignored')[0].detail]).toEqual([['Elev A'], '2 people: Elev B, Elev C']);
+    world.configure({ AD_NestedGroups: '1' });
+    expect((await world.roster()).membersOf('A')).toEqual(['Elev A', 'Elev B', 'Elev C']);
+  });
+
+  it('keeps a class that holds a contact, a computer and an outsider (fault 14)', async () => {
+    const world = await start();
+    const others = [world.addUser('En Kontakt', { objectClass: 'contact' }), world.addUser('En Dator', { objectClass: 'computer' }), world.addUser('Utan För', {}, DOMAIN)];
+    world.addClass('9C', [world.addUser('Riktig Elev'), ...others]);
+    const roster = await world.roster();
+    expect(roster.membersOf('9C')).toEqual(['Riktig Elev']);
+    expect(roster.problemsOf('members-skipped').map(({ detail }) => detail)).toContain('3 members');
+  });
+
+  it('takes a doubly matched group as a class of the first school, and reports both', async () => {
+    const world = await start({ 'School.SJO.GroupFilter': '(cn=ASO_Klass_7B)' });
+    const roster = await world.roster();
+    expect(roster.groups.filter(({ name }) => name === '7B')).toMatchObject([{ kind: 'class', school: 'ASO' }]);
+    expect([subjects(roster, 'group-both-kinds').length, subjects(roster, 'group-several-schools').length]).toEqual([1, 1]);
+  });
+
+  it("renames by a school's own pattern, and keeps cn where nothing is left", async () => {
+    const roster = await (await start({ 'School.SJO.NameRegex': '^SJO_Klass_(?<k>7A)?.*', 'School.SJO.NameReplace': '${k}' })).roster();
+    const names = roster.groups.filter(({ school }) => school === 'SJO').map(({ name }) => name);
+    expect(names.sort()).toEqual(['7A', 'SJO_Grupp_Musik', 'SJO_Klass_FA']);
+    expect(subjects(roster, 'rename-empty')).toEqual(['SJO_Klass_FA']);
+  });
+
+  it('sends an empty group, with no membership element', async () => {
+    const world = await start();
+    world.addClass('Tom', undefined);
+    await world.expectExit(0);
+    expect(Object.values(world.lastUpload().groups)).toContainEqual({ type: 'Class', name: 'Tom', members: [] });
+  });
+});

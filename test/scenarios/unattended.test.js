@@ -1,0 +1,150 @@
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { localDate } from '../../src/time.ts';
+import { adsync, scratchFolder } from '../support/program.js';
+import { never, PUPILS, SAMPLE_PEOPLE, startWorld, watchDirectory, watchReceiver } from '../support/world.js';
+
+const withFullDisk = it.runIf(existsSync('/dev/full'));
+
+describe('a night with nobody watching', () => {
+  it('has one run at a time, and a killed run leaves no lock', async () => {
+    const world = await startWorld();
+    let process;
+    const uploading = new Promise((reached) => watchReceiver(world.receiver, ({ to }) => to === 'upload' && (reached(), never())));
+    const first = world.run([], { onSpawn: (child) => (process = child) });
+    await uploading;
+    expect((await world.expectExit(6)).stderr).toContain('Another run');
+    await world.expectExit(6, ['sync', '--dry-run']);
+    process.kill('SIGKILL');
+    await first;
+
+    watchReceiver(world.receiver);
+    expect((await world.json([])).changes.people.added).toBe(SAMPLE_PEOPLE);
+  });
+
+  it('leaves the old state or the new, whole, wherever it is killed', async () => {
+    const world = await startWorld();
+    await world.expectExit(0);
+    const old = world.state();
+    world.addUser('Ny Elev');
+    const seen = new Set();
+    for (let step = 1, signal = 'SIGKILL'; signal; step++) {
+      writeFileSync(world.statePath, old);
+      const uploads = world.receiver.uploads.length;
+      ({ signal } = await world.run([], { env: { KILL_AT: step, NODE_OPTIONS: `--require "${resolve('test/support/kill-at-write.cjs')}"` } }));
+      expect(world.status().version).toBe(1);
+      const added = world.state() === old ? 1 : (await world.json(['sync', '--dry-run'])).changes.people.added;
+      seen.add(`${world.receiver.uploads.length - uploads} sent, ${added ? 'old' : 'new'} state`);
+    }
+    expect([...seen]).toEqual(['0 sent, old state', '1 sent, old state', '1 sent, new state']);
+  });
+
+  withFullDisk('finds out before the upload that the state cannot be written', async () => {
+    const world = await startWorld();
+    await world.expectExit(0);
+    const old = world.state();
+    symlinkSync('/dev/full', `${world.statePath}.tmp`);
+    expect((await world.expectExit(1)).stderr).toMatch(/Cannot write .*roster.jsonl: ENOSPC/);
+    expect([world.receiver.uploads.length, world.state()]).toEqual([1, old]);
+    await world.expectExit(0);
+  });
+
+  withFullDisk('says so when the roster was delivered but the report could not be written', async () => {
+    const world = await startWorld();
+    mkdirSync(world.path('log'));
+    symlinkSync('/dev/full', world.path('log/last-run.html.tmp'));
+    await world.expectExit(1);
+    expect(world.status()).toMatchObject({ exitCode: 1, outcome: 'delivered', summary: expect.stringContaining('was delivered, but') });
+    expect((await world.expectExit(0)).stdout).toContain('No changes');
+  });
+
+  it('sends nothing when the log folder cannot be written', async () => {
+    const world = await startWorld({ LogFolderPath: 'ca.pem/log' });
+    expect((await world.expectExit(1)).stderr).toContain('LogFolderPath');
+    expect(world.receiver.uploads).toEqual([]);
+  });
+
+  it('writes last-run.json on success and on failure, and remembers the last success', async () => {
+    const world = await startWorld();
+    await world.expectExit(0);
+    const success = world.status();
+    expect(success).toMatchObject({
+      version: 1,
+      exitCode: 0,
+      outcome: 'delivered',
+      lastSuccess: success.finishedAt,
+      counts: { students: 17, teachers: 3, classes: 4, groups: 3, schools: [{ id: 'ASO', students: 9 }, { id: 'SJO', students: 8 }] },
+      problems: { 'missing-name': 1, 'no-group': 1, 'missing-email': 1 },
+    });
+    world.tree.remove(PUPILS);
+    await world.expectExit(3);
+    expect(world.status()).toMatchObject({ exitCode: 3, outcome: 'failed', counts: null, lastSuccess: success.lastSuccess, history: [{ exitCode: 0, people: 20 }, { exitCode: 3 }] });
+  });
+
+  it('keeps 30 runs of history, and is not stopped by a damaged last-run.json', async () => {
+    const world = await startWorld();
+    await world.expectExit(0);
+    const status = world.status();
+    writeFileSync(world.path('log/last-run.json'), JSON.stringify({ ...status, history: Array(30).fill(status.history[0]) }));
+    expect((await world.json([])).history).toHaveLength(30);
+    writeFileSync(world.path('log/last-run.json'), '{"history":[nul');
+    expect((await world.json(['--dry-run'])).lastSuccess).not.toBeNull();
+  });
+
+  it('has the reason for an early failure in the log, or on standard error before there is one (fault 24)', async () => {
+    const world = await startWorld({ MaxRemovalPercent: 'många' });
+    await world.expectExit(2);
+    expect(world.log()).toMatch(/^\ufeff\d{4}-.*ERROR .*MaxRemovalPercent.*"många"/s);
+    expect(world.status().error.details[0]).toContain('MaxRemovalPercent');
+
+    rmSync(world.path('log'), { recursive: true });
+    writeFileSync(world.config, '<configuration>');
+    expect((await world.expectExit(2)).stderr).toContain('never closed');
+    expect(existsSync(world.path('log'))).toBe(false);
+  });
+
+  it('starts relative paths at the config, wherever it was started (fault 25)', async () => {
+    const world = await startWorld({ LogFolderPath: 'loggar\\natt' });
+    const system32 = scratchFolder();
+    expect((await adsync(['--config', world.config], { cwd: system32 })).code).toBe(0);
+    expect([readdirSync(system32), existsSync(world.path('loggar/natt/last-run.json'))]).toEqual([[], true]);
+  });
+
+  it('logs each search as a line that can be run again', async () => {
+    const world = await startWorld();
+    await world.expectExit(0);
+    expect(world.log()).toContain(`-b "${PUPILS}" -s sub "(&(objectCategory=person)(objectClass=user))" department`);
+  });
+
+  it('purges its own old logs by months, and no other file', async () => {
+    const world = await startWorld({ LogFileNamePrefix: 'Skolon', LogFileAge: 2 });
+    const daysAgo = (days) => localDate(new Date(Date.now() - days * 864e5));
+    const kept = [`Skolon_${daysAgo(55)}.log`, `Annat_${daysAgo(99)}.log`, `Skolon_${daysAgo(99)}.log.bak`, `Skolon_x_${daysAgo(99)}.log`, 'Skolon.log'];
+    mkdirSync(world.path('log'));
+    for (const name of [...kept, `Skolon_${daysAgo(65)}.log`]) writeFileSync(world.path('log', name), '');
+    await world.expectExit(0);
+    expect(readdirSync(world.path('log')).filter((name) => name.includes('.log')).sort()).toEqual([...kept, `Skolon_${daysAgo(0)}.log`].sort());
+  });
+
+  it('finishes though its console has gone', async () => {
+    const world = await startWorld();
+    let process;
+    watchDirectory(world.directory, (_, answer) => (process.stdout.push(null), process.stdout.destroy(), answer));
+    await world.run([], { onSpawn: (child) => (process = child) }).catch(() => new Promise((ended) => process.on('exit', ended)));
+    expect([process.exitCode, world.status().outcome]).toEqual([0, 'delivered']);
+  });
+
+  it('keeps a hostile name as text in the upload, the log, the report and the CSV (fault 29)', async () => {
+    const world = await startWorld();
+    world.addUser('Fel Namn', { givenName: '=1+1<script>&', sn: 'Rad\r\n2026-01-01 ERROR \u0001\u001b[2Jtvå', mail: undefined });
+    const { stdout, stderr } = await world.expectExit(0);
+    const name = '=1+1<script>& Rad 2026-01-01 ERROR  [2Jtvå';
+    expect(world.lastUpload().names).toContain(name);
+    expect(world.log()).toContain(name);
+    expect((world.log() + stdout + stderr).replaceAll('\n', '')).not.toMatch(/\p{Cc}/u);
+    expect(readFileSync(world.path('log/last-run.html'), 'utf8')).toContain('=1+1&lt;script&gt;&amp; Rad');
+    await world.expectExit(0, ['export', '--format', 'csv', '--out', 'csv']);
+    expect(readFileSync(world.path('csv/ASO.csv'), 'utf8')).toContain("\r\n'=1+1<script>&;Rad 2026");
+  });
+});

@@ -1,0 +1,30 @@
+import { XMLParser, XMLValidator } from 'fast-xml-parser';
+import { expect } from 'vitest';
+
+const LISTS = ['person', 'group', 'membership', 'member', 'tel', 'yeargroup'];
+const parser = new XMLParser({
+  ignoreAttributes: false,
+  attributeNamePrefix: '',
+  parseTagValue: false,
+  htmlEntities: true,
+  isArray: (name) => LISTS.includes(name),
+});
+
+/** An upload as a receiver would read it: `names` sorted, and `groups` as { id: { type, name, members: [name or id] } }. */
+export function readIms(xml) {
+  expect(XMLValidator.validate(xml)).toBe(true);
+  const { person: people = [], group = [], membership = [] } = parser.parse(xml).enterprise;
+  const nameById = new Map(people.map((person) => [person.sourcedid.id, person.name.fn]));
+  const members = new Map(
+    membership.map(({ sourcedid, member }) => [sourcedid.id, member.map(({ sourcedid: { id } }) => nameById.get(id) ?? id).sort()]),
+  );
+  const groups = group.map(({ sourcedid: { id }, grouptype, description }) => [
+    id,
+    { type: grouptype.typevalue['#text'], name: description.short, members: members.get(id) ?? [] },
+  ]);
+  return { people, names: [...nameById.values()].sort(), groups: Object.fromEntries(groups) };
+}
+
+export function withoutTimestamp(xml) {
+  return xml.replace(/<datetime>.*<\/datetime>/, '');
+}

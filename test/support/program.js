@@ -1,0 +1,38 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, realpathSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { text } from 'node:stream/consumers';
+import { onTestFinished } from 'vitest';
+import { escapeMarkup } from '../../src/markup.ts';
+
+export const BUNDLE = resolve('dist/adsync.cjs');
+
+/** A new folder, with a blank and åäö in its name, that goes when the test ends. */
+export function scratchFolder(parent = tmpdir()) {
+  const folder = realpathSync(mkdtempSync(join(parent, 'Synk för skolan ')));
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+/** Runs a program with none of the caller's proxy or ADSYNC_ variables. `onSpawn` gets the process. */
+export async function runProgram(program, args, { cwd, env, input = '', onSpawn } = {}) {
+  const child = spawn(program, args, { cwd, env: { PATH: process.env.PATH, ...env } });
+  child.stdin.on('error', () => {}).end(input);
+  onSpawn?.(child);
+  const [stdout, stderr, [code, signal]] = await Promise.all([text(child.stdout), text(child.stderr), once(child, 'close')]);
+  return { code, signal, stdout, stderr };
+}
+
+export function adsync(args, options) {
+  return runProgram(process.execPath, [BUNDLE, ...args], options);
+}
+
+/** A setting that is undefined is left out. */
+export function configXml(settings, sections = '') {
+  const lines = Object.entries(settings)
+    .filter(([, value]) => value !== undefined)
+    .map(([key, value]) => `    <add key="${escapeMarkup(key)}" value="${escapeMarkup(String(value))}" />\n`);
+  return `<?xml version="1.0" encoding="utf-8"?>\n<configuration>\n  <appSettings>\n${lines.join('')}  </appSettings>\n${sections}</configuration>\n`;
+}

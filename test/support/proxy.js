@@ -1,0 +1,20 @@
+import { createServer } from 'node:http';
+import { connect } from 'node:net';
+import { onTestFinished } from 'vitest';
+import { listenOnLoopback, LOOPBACK } from '../../src/demo/loopback.ts';
+
+/** A CONNECT proxy that leads every tunnel to loopback. `answer` gives its status for a request, or nothing for silence. */
+export async function startProxy(answer = () => 200) {
+  const tunnels = [];
+  const server = createServer().on('connect', (request, socket) => {
+    socket.on('error', () => {});
+    const status = answer(request);
+    if (status !== 200) return status && socket.end(`HTTP/1.1 ${status} No\r\ncontent-length: 0\r\n\r\n`);
+    tunnels.push(request.url);
+    const target = connect(Number(request.url.split(':').at(-1)), LOOPBACK, () => socket.write('HTTP/1.1 200 OK\r\n\r\n'));
+    target.on('error', () => socket.destroy()).pipe(socket).pipe(target);
+  });
+  const { port, close } = await listenOnLoopback(server);
+  onTestFinished(close);
+  return { url: `http://${LOOPBACK}:${port}`, address: `${LOOPBACK}:${port}`, tunnels };
+}

@@ -1,0 +1,142 @@
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, onTestFinished } from 'vitest';
+import { loadConfig } from '../../src/config/load.ts';
+import { makeCertificates } from '../../src/demo/certificates.ts';
+import { startDirectory } from '../../src/demo/directory.ts';
+import { startReceiver } from '../../src/demo/receiver.ts';
+import { Tree } from '../../src/demo/tree.ts';
+import { readIms } from './ims.js';
+import { adsync, configXml, scratchFolder } from './program.js';
+
+export const DOMAIN = 'DC=exempelby,DC=example';
+export const PUPILS = `OU=Elever,OU=Skola,${DOMAIN}`;
+export const TEACHERS = `OU=Lärare,OU=Skola,${DOMAIN}`;
+export const ASO_CLASSES = `OU=Klasser,OU=Åsö skola,OU=Grupper,OU=Skola,${DOMAIN}`;
+export const PASSWORD = ' hemligt Lösen&ord ';
+export const SECRET = 'klient+hemlighet/7=';
+export const SAMPLE_LDIF = readFileSync('samples/exempelby.ldif', 'utf8');
+/** The people of the sample who are sent. */
+export const SAMPLE_PEOPLE = 20;
+
+export const certificates = await makeCertificates();
+
+export function sampleSettings(name) {
+  const { settings } = loadConfig(`samples/${name}.config`, {});
+  return Object.fromEntries([...settings.values()].map(({ key, value }) => [key, value]));
+}
+
+export async function startServers() {
+  const tree = new Tree(SAMPLE_LDIF);
+  const directory = await startDirectory(tree, { user: 'synk@exempelby.example', password: PASSWORD }, certificates);
+  const receiver = await startReceiver({ id: 'exempelby', secret: SECRET }, certificates);
+  onTestFinished(() => [directory, receiver].forEach((server) => server.close()));
+  return { tree, directory, receiver };
+}
+
+function installBundle() {
+  const folder = scratchFolder();
+  return { folder, run: (args, options) => adsync(args, { cwd: folder, ...options }) };
+}
+
+/**
+ * The sample municipality, a receiver, and AdSync in a folder with a config for the two. `sample` is a config in
+ * samples/, or null for the published keys alone. `install` gives { folder, run }.
+ */
+export async function startWorld(settings = {}, { sample = 'model1', install = installBundle } = {}) {
+  const { tree, directory, receiver } = await startServers();
+  const { folder, run } = install();
+  const path = (...names) => join(folder, ...names);
+  let pupils = 0;
+  const world = {
+    tree,
+    directory,
+    receiver,
+    folder,
+    path,
+    config: path('AdSync.exe.config'),
+    statePath: path('log/state/roster.jsonl'),
+    settings: {
+      ...(sample ? sampleSettings(sample) : { AD_Domain: 'exempelby', AD_TopDomain: 'example', AD_Username: 'synk' }),
+      AD_DirectoryEntryString: directory.ldapsUrl,
+      AD_Password: PASSWORD,
+      CaFile: 'ca.pem',
+      SkolonClientId: 'exempelby',
+      SkolonClientSecret: SECRET,
+      SkolonTokenUrl: receiver.tokenUrl,
+      SkolonUploadUrl: receiver.uploadUrl,
+    },
+    configure(changes, sections) {
+      writeFileSync(world.config, configXml(Object.assign(world.settings, changes), sections));
+    },
+    run: (args = [], options = {}) => run(args, options),
+    /** Runs, and holds the exit code to `code`. */
+    async expectExit(code, args, options) {
+      const result = await world.run(args, options);
+      expect(result.code, result.stderr + result.stdout).toBe(code);
+      return result;
+    },
+    json: async (args, code = 0) => JSON.parse((await world.expectExit(code, [...args, '--json'])).stdout),
+    /** The JSON export, with `names` of the people and `membersOf` a group's name. */
+    async roster() {
+      const roster = JSON.parse((await world.expectExit(0, ['export', '--format', 'json', '--out', '-'])).stdout);
+      const nameById = new Map(roster.people.map(({ id, givenName, familyName }) => [id, `${givenName} ${familyName}`]));
+      return {
+        ...roster,
+        names: [...nameById.values()].sort(),
+        person: (name) => roster.people.find(({ id }) => nameById.get(id) === name),
+        membersOf: (name) => roster.groups.find((group) => group.name === name).members.map((id) => nameById.get(id)).sort(),
+        problemsOf: (code) => roster.problems.filter((problem) => problem.code === code),
+      };
+    },
+    lastUpload: () => readIms(receiver.uploads.at(-1)),
+    status: () => JSON.parse(readFileSync(path('log/last-run.json'), 'utf8')),
+    state: () => (existsSync(world.statePath) ? readFileSync(world.statePath, 'utf8') : undefined),
+    log: () => readdirSync(path('log')).filter((name) => name.endsWith('.log')).map((name) => readFileSync(path('log', name), 'utf8')).join(''),
+    /** Returns the DN. */
+    addUser(name, attributes, ou = PUPILS) {
+      const [givenName, sn] = name.split(' ');
+      const account = name.toLowerCase().replace(' ', '.');
+      const dn = `CN=${name},${ou}`;
+      const usual = { objectClass: 'user', givenName, sn, sAMAccountName: account, mail: `${account}@exempelby.example` };
+      tree.add(dn, { ...usual, department: 'ASO', division: 'ASO-8A', ...attributes });
+      return dn;
+    },
+    addPupils: (count, attributes) => Array.from({ length: count }, () => world.addUser(`Elev Nr${++pupils}`, attributes)),
+    addClass(cn, member, attributes, ou = ASO_CLASSES) {
+      tree.add(`CN=${cn},${ou}`, { objectClass: 'group', member, ...attributes });
+      return `CN=${cn},${ou}`;
+    },
+  };
+  writeFileSync(path('ca.pem'), certificates.ca);
+  world.configure(settings);
+  return world;
+}
+
+export const never = () => new Promise(() => {});
+
+/** Every request that the directory gets from now on. `intercept` may change the answers. */
+export function watchDirectory(directory, intercept = (_, answer) => answer) {
+  const requests = [];
+  directory.intercept = (request, answer, socket) => {
+    requests.push(request);
+    return intercept(request, answer, socket);
+  };
+  return requests;
+}
+
+/** Every request that the receiver gets from now on. `intercept` gets how many there have been to that address. */
+export function watchReceiver(receiver, intercept = () => false) {
+  const requests = [];
+  receiver.intercept = (request, response, body) => {
+    const to = request.url.split('/').at(-1);
+    requests.push({ to, method: request.method, headers: request.headers, body });
+    return intercept({ to, nth: requests.filter((each) => each.to === to).length, request, response, body });
+  };
+  return requests;
+}
+
+export function reply(response, status, body = '', headers = {}) {
+  response.writeHead(status, headers).end(body);
+  return true;
+}
