@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 const project = (name, options) => ({ test: { name, testTimeout: 120_000, hookTimeout: 300_000, ...options } });
@@ -7,6 +8,8 @@ const external = ['samba', 'wine', 'browser', 'package'];
 
 export default defineConfig({
   test: {
+    // Many tests spend their time waiting out a back-off or a time-out.
+    maxWorkers: Math.max(3, availableParallelism() - 1),
     projects: [
       project('quick', { include: ['test/**/*.test.js'], exclude: external.map((name) => `test/${name}/**`) }),
       ...external.map((name) => project(name, { include: [`test/${name}/**/*.test.js`], fileParallelism: false })),

@@ -46,7 +46,19 @@ export function parseArguments(words: string[]): { command: Command; args: Argum
     });
   }
   parser.parseSync();
+  if (chosen) refuseFlagValues(words, chosen.command);
   return chosen;
+}
+
+/** yargs reads --dry-run=yes as false, which would upload. */
+function refuseFlagValues(words: readonly string[], { options }: Command): void {
+  const flags = Object.entries({ ...GLOBAL_OPTIONS, ...options }).filter(([, { type }]) => type === 'boolean');
+  const squashed = (text: string): string => text.replaceAll('-', '').toLowerCase();
+  for (const [name] of flags) {
+    if (words.some((word) => word.startsWith('--') && squashed(word).startsWith(`${squashed(name)}=`))) {
+      throw new AdSyncError(Exit.usage, `--${name} takes no value.`, `Type --${name} alone, or leave it out.`);
+    }
+  }
 }
 
 function usageError(message: string, words: readonly string[]): AdSyncError {

@@ -47,7 +47,7 @@ export const VOCABULARY = {
   filler:
     'ad ldap activedirectory directory skolon synk app config configuration setting section add item entry list map ' +
     'mapping default search find match with to from for of the and in is use all per multi string char character home ' +
-    'postal post level location source installning lista sok med till fran och av hem tecken strang anvand standard tillhorighet',
+    'postal post level location source import export login logon installning lista sok med till fran och av hem tecken strang anvand standard tillhorighet',
 } as const;
 
 export type Concept = keyof typeof VOCABULARY;

@@ -5,7 +5,16 @@ import { makeCertificates } from '../../src/demo/certificates.ts';
 import { listenOnLoopback } from '../../src/demo/loopback.ts';
 import { readIms } from '../support/ims.js';
 import { startProxy } from '../support/proxy.js';
-import { certificates, never, reply, SAMPLE_PEOPLE, SECRET, startServers, startWorld, watchReceiver } from '../support/world.js';
+import {
+  certificates,
+  never,
+  reply,
+  SAMPLE_PEOPLE,
+  SECRET,
+  startServers,
+  startWorld,
+  watchReceiver,
+} from '../support/world.js';
 
 const addresses = (requests) => requests.map(({ to }) => to).join(' ');
 
@@ -17,7 +26,10 @@ describe('the upload', () => {
     const [token, upload] = requests;
     expect(addresses(requests)).toBe('token upload');
     expect(token.headers.authorization).toBe(`Basic ${btoa(`exempelby:${SECRET}`)}`);
-    expect(upload).toMatchObject({ method: 'POST', headers: { 'content-length': String(upload.body.length), 'content-type': 'application/xml; charset=utf-8' } });
+    expect(upload).toMatchObject({
+      method: 'POST',
+      headers: { 'content-length': String(upload.body.length), 'content-type': 'application/xml; charset=utf-8' },
+    });
     expect(world.lastUpload().people).toHaveLength(SAMPLE_PEOPLE);
   });
 
@@ -59,7 +71,10 @@ describe('the upload', () => {
     ['a broken connection', (response) => Boolean(response.destroy()), 2],
   ])('is tried again after %s (fault 22)', async (_, fault, seconds) => {
     const world = await startWorld();
-    const requests = watchReceiver(world.receiver, ({ to, nth, response }) => to === 'upload' && nth === 1 && fault(response));
+    const requests = watchReceiver(
+      world.receiver,
+      ({ to, nth, response }) => to === 'upload' && nth === 1 && fault(response),
+    );
     expect((await world.expectExit(0)).stderr).toContain(`Trying again in ${seconds} s`);
     expect(addresses(requests)).toBe('token upload upload');
     expect(requests[2].body).toEqual(requests[1].body);
@@ -69,14 +84,19 @@ describe('the upload', () => {
     const world = await startWorld();
     const busy = watchReceiver(world.receiver, ({ to, response }) => to === 'upload' && reply(response, 503));
     expect((await world.expectExit(4)).stderr).toMatch(/in 2 s.*in 4 s.*in 8 s/s);
-    const away = watchReceiver(world.receiver, ({ response }) => reply(response, 429, '', { 'retry-after': new Date(Date.now() + 864e5).toUTCString() }));
+    const away = watchReceiver(world.receiver, ({ response }) =>
+      reply(response, 429, '', { 'retry-after': new Date(Date.now() + 864e5).toUTCString() }),
+    );
     await world.expectExit(4);
     expect([addresses(busy), addresses(away)]).toEqual(['token upload upload upload upload', 'token']);
   });
 
   it('renews an expired token, once (fault 22)', async () => {
     const world = await startWorld();
-    const once = watchReceiver(world.receiver, ({ to, nth }) => void (to === 'upload' && nth === 1 && world.receiver.tokens.clear()));
+    const once = watchReceiver(
+      world.receiver,
+      ({ to, nth }) => void (to === 'upload' && nth === 1 && world.receiver.tokens.clear()),
+    );
     await world.expectExit(0);
     const always = watchReceiver(world.receiver, () => void world.receiver.tokens.clear());
     await world.expectExit(4);
@@ -98,7 +118,10 @@ describe('the upload', () => {
     [500, 'Oops', 'Oops'],
   ])('is not counted as delivered on %i %s, and the next night recovers (fault 23)', async (status, body, message) => {
     const world = await startWorld();
-    watchReceiver(world.receiver, ({ to, nth, response }) => to === 'upload' && nth === 1 && reply(response, status, body));
+    watchReceiver(
+      world.receiver,
+      ({ to, nth, response }) => to === 'upload' && nth === 1 && reply(response, status, body),
+    );
     expect((await world.expectExit(4)).stderr).toContain(message);
     expect([readdirSync(world.path('log/state')), world.status().lastSuccess]).toEqual([[], null]);
     expect((await world.json([])).changes.people.added).toBe(SAMPLE_PEOPLE);
@@ -110,7 +133,10 @@ describe('the upload', () => {
     [204, ''],
   ])('is delivered on %i %s', async (status, body) => {
     const world = await startWorld();
-    watchReceiver(world.receiver, ({ to, response }) => to === 'upload' && reply(response, status, body, { 'content-type': 'text/html' }));
+    watchReceiver(
+      world.receiver,
+      ({ to, response }) => to === 'upload' && reply(response, status, body, { 'content-type': 'text/html' }),
+    );
     expect((await world.json([])).outcome).toBe('delivered');
   });
 
@@ -118,7 +144,10 @@ describe('the upload', () => {
     const world = await startWorld();
     const other = (await startServers()).receiver;
     const elsewhere = watchReceiver(other);
-    watchReceiver(world.receiver, ({ to, response }) => to === from && reply(response, 307, '', { location: other.uploadUrl }));
+    watchReceiver(
+      world.receiver,
+      ({ to, response }) => to === from && reply(response, 307, '', { location: other.uploadUrl }),
+    );
     expect((await world.expectExit(4)).stderr).toContain('redirect');
     expect(elsewhere).toEqual([]);
   });
@@ -142,7 +171,9 @@ describe('the upload', () => {
     const stranger = await listenOnLoopback(createServer(await makeCertificates(), () => requests++));
     onTestFinished(stranger.close);
     world.configure({ SkolonTokenUrl: `https://127.0.0.1:${stranger.port}/` });
-    expect((await world.expectExit(4, [], { env: { NODE_TLS_REJECT_UNAUTHORIZED: '0' } })).stderr).toMatch(/certificate.*CaFile/s);
+    expect((await world.expectExit(4, [], { env: { NODE_TLS_REJECT_UNAUTHORIZED: '0' } })).stderr).toMatch(
+      /certificate.*CaFile/s,
+    );
     expect(requests).toBe(0);
   });
 
@@ -175,11 +206,15 @@ describe('the proxy (fault 21)', () => {
     world.configure({});
     expect(await tunnels()).toEqual([0, 0, 2]);
     expect(await tunnels({ NO_PROXY: '127.0.0.1' })).toEqual([0, 0, 0]);
-    expect(world.log()).toMatch(/proxy .* \(ProxyUrl\).*proxy .* \(<defaultProxy>.*proxy .* \(HTTPS_PROXY\).*direct \(NO_PROXY\)/s);
+    expect(world.log()).toMatch(
+      /proxy .* \(ProxyUrl\).*proxy .* \(<defaultProxy>.*proxy .* \(HTTPS_PROXY\).*direct \(NO_PROXY\)/s,
+    );
   });
 
   it('gets its logon from the address, and a 407 is explained', async () => {
-    const proxy = await startProxy(({ headers }) => (headers['proxy-authorization'] === `Basic ${btoa('anna:p@ss')}` ? 200 : 407));
+    const proxy = await startProxy(({ headers }) =>
+      headers['proxy-authorization'] === `Basic ${btoa('anna:p@ss')}` ? 200 : 407,
+    );
     const world = await startWorld({ ProxyUrl: proxy.url });
     expect((await world.expectExit(4)).stderr).toMatch(/demands a logon \(407\).*ProxyUrl/s);
     world.configure({ ProxyUrl: `http://anna:p%40ss@${proxy.address}` });

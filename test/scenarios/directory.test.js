@@ -31,7 +31,9 @@ describe('the portable client', () => {
   it('binds without TLS only when allowed, and then warns', async () => {
     const world = await startWorld();
     world.configure({ AD_DirectoryEntryString: world.directory.ldapUrl });
-    const requests = watchDirectory(world.directory, ({ type }, answer) => (type === 'search' ? answer : { code: type === 'bind' ? 0 : 52 }));
+    const requests = watchDirectory(world.directory, ({ type }, answer) =>
+      type === 'search' ? answer : { code: type === 'bind' ? 0 : 52 },
+    );
     expect((await world.expectExit(3)).stderr).toContain('does not offer StartTLS');
     expect(requests.map(({ type }) => type)).not.toContain('bind');
     world.configure({ AD_AllowPlaintext: 'ja' });
@@ -80,7 +82,9 @@ describe('the portable client', () => {
     const [down, silent] = [await listenOnLoopback(createServer()), await listenOnLoopback(createServer())];
     down.close();
     onTestFinished(silent.close);
-    world.configure({ AD_DirectoryEntryString: `127.0.0.1:${down.port}|LDAPS://127.0.0.1:${silent.port}|${world.directory.ldapsUrl}` });
+    world.configure({
+      AD_DirectoryEntryString: `127.0.0.1:${down.port}|LDAPS://127.0.0.1:${silent.port}|${world.directory.ldapsUrl}`,
+    });
     expect((await world.expectExit(0)).stderr).toMatch(/ECONNREFUSED.*timed out.*Connected/s);
     expect(world.lastUpload().people).toHaveLength(SAMPLE_PEOPLE);
   });
@@ -94,14 +98,23 @@ describe('the portable client', () => {
 
   it('ends a search that pages for ever', async () => {
     const world = await startWorld();
-    watchDirectory(world.directory, ({ base }, answer) => (base === PUPILS ? { code: 0, cookie: Buffer.from('0') } : answer));
+    watchDirectory(world.directory, ({ base }, answer) =>
+      base === PUPILS ? { code: 0, cookie: Buffer.from('0') } : answer,
+    );
     expect((await world.expectExit(3)).stderr).toContain('does not end');
   });
 
   it.each([
     ['an ADSI path', ({ directory }) => ({ AD_StudentOU: `${directory.ldapsUrl}${PUPILS}` })],
     ['blanks and another case', () => ({ AD_StudentOU: '  ou=elever , OU = Skola ,dc=Exempelby, dc=example ' })],
-    ['a DN relative to the path', ({ directory }) => ({ AD_DirectoryEntryString: `${directory.ldapsUrl}OU=Skola,${DOMAIN}`, AD_StudentOU: 'OU=Elever', AD_TeacherOU: 'OU=Lärare' })],
+    [
+      'a DN relative to the path',
+      ({ directory }) => ({
+        AD_DirectoryEntryString: `${directory.ldapsUrl}OU=Skola,${DOMAIN}`,
+        AD_StudentOU: 'OU=Elever',
+        AD_TeacherOU: 'OU=Lärare',
+      }),
+    ],
     ['OUs that overlap', () => ({ AD_StudentOU: `${PUPILS}|OU=Elever,OU=Skola` })],
   ])('takes an OU as %s', async (_, settings) => {
     const world = await startWorld();

@@ -7,25 +7,46 @@ const subjects = (roster, code) => roster.problemsOf(code).map(({ subject }) => 
 
 describe('people', () => {
   it('writes the example document, byte for byte', async () => {
-    const world = await startWorld({ 'School.ASO.Name': undefined, 'School.SJO.Name': undefined, 'School.SK1.Name': 'Sjöskolan' });
+    const world = await startWorld({
+      'School.ASO.Name': undefined,
+      'School.SJO.Name': undefined,
+      'School.SK1.Name': 'Sjöskolan',
+    });
     for (const ou of [PUPILS, TEACHERS]) {
       world.tree.remove(ou);
       world.tree.add(ou, { objectClass: 'organizationalUnit' });
     }
     const at = { department: 'SK1', division: 'SK1-7A' };
-    const contact = { homePhone: '08-000 00', mobile: '070-000 00 00', postalAddress: 'Skolvägen 1', l: 'Exempelby', postalCode: '123 45' };
+    const contact = {
+      homePhone: '08-000 00',
+      mobile: '070-000 00 00',
+      postalAddress: 'Skolvägen 1',
+      l: 'Exempelby',
+      postalCode: '123 45',
+    };
     world.addUser('Nils Ek', { ...at, objectSid: 'S-1-5-21-1-2-3-1200', mail: 'nils@example.se' }, TEACHERS);
-    world.addUser('Märta Sjö', { ...at, ...contact, objectSid: 'S-1-5-21-1-2-3-1105', mail: 'marta@example.se', employeeType: '7' });
+    world.addUser('Märta Sjö', {
+      ...at,
+      ...contact,
+      objectSid: 'S-1-5-21-1-2-3-1105',
+      mail: 'marta@example.se',
+      employeeType: '7',
+    });
     await world.expectExit(0);
     expect(world.receiver.uploads[0]).toMatch(/<datetime>\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d<\/datetime>/);
-    expect(withoutTimestamp(world.receiver.uploads[0])).toBe(withoutTimestamp(readFileSync('test/skolon/example.xml', 'utf8')));
+    expect(withoutTimestamp(world.receiver.uploads[0])).toBe(
+      withoutTimestamp(readFileSync('test/skolon/example.xml', 'utf8')),
+    );
   });
 
   it.each(['model1', 'model2'])('gives the same bytes in whatever order the directory answers (%s)', async (sample) => {
     const world = await startWorld({}, { sample });
     world.addUser('Liten Bokstav', { department: 'aso', division: 'aso-7a' });
     await world.expectExit(0);
-    const reversed = ({ dn, attributes }) => ({ dn, attributes: attributes.map(({ type, values }) => ({ type, values: values.toReversed() })) });
+    const reversed = ({ dn, attributes }) => ({
+      dn,
+      attributes: attributes.map(({ type, values }) => ({ type, values: values.toReversed() })),
+    });
     watchDirectory(world.directory, (_, answer) => ({ ...answer, entries: answer.entries?.map(reversed).reverse() }));
     await world.expectExit(0);
     const [first, second] = world.receiver.uploads.map(withoutTimestamp);
@@ -45,7 +66,13 @@ describe('people', () => {
   it('sends and reports whoever has no e-mail, a shared one, a bad value or no group', async () => {
     const world = await startWorld({ AD_EmailAttribute: 'mail, userPrincipalName' });
     world.addUser('Samma Adress', { mail: 'Nils.Ek@exempelby.example' });
-    world.addUser('Fel Värden', { mail: 'saknas', userPrincipalName: 'fel@exempelby.example', employeeType: '15', mobile: 'nej', l: 'Byn' });
+    world.addUser('Fel Värden', {
+      mail: 'saknas',
+      userPrincipalName: 'fel@exempelby.example',
+      employeeType: '15',
+      mobile: 'nej',
+      l: 'Byn',
+    });
     const roster = await world.roster();
     expect(subjects(roster, 'shared-email')).toEqual(['Nils Ek (nils.ek)', 'Samma Adress (samma.adress)']);
     expect(subjects(roster, 'missing-email')).toEqual(['Ines Falk (ines.falk)']);
@@ -59,11 +86,15 @@ describe('people', () => {
   it('maps year codes, with one yeargroup for each school', async () => {
     const world = await startWorld();
     const years = { 0: 'GR 0', 10: 'GR 10', 11: 'GY 1', 14: 'GY 4', f: 'FS 0', V: 'KOMVUX 0' };
-    for (const code of Object.keys(years)) world.addUser(`År ${code}`, { employeeType: code, department: ['SJO', 'ASO'] });
+    for (const code of Object.keys(years))
+      world.addUser(`År ${code}`, { employeeType: code, department: ['SJO', 'ASO'] });
     await world.expectExit(0);
     for (const [code, year] of Object.entries(years)) {
       const { yeargroup } = world.lastUpload().people.find(({ name }) => name.fn === `År ${code}`).extension.yeargroups;
-      expect(yeargroup.map((each) => `${each.unit} ${each.schoolType} ${each['#text']}`)).toEqual([`ASO ${year}`, `SJO ${year}`]);
+      expect(yeargroup.map((each) => `${each.unit} ${each.schoolType} ${each['#text']}`)).toEqual([
+        `ASO ${year}`,
+        `SJO ${year}`,
+      ]);
     }
   });
 
@@ -81,7 +112,9 @@ describe('people', () => {
   });
 
   it('takes someone who matches both roles as a pupil', async () => {
-    const roster = await (await startWorld({ AD_TeacherFilter: '(|(title=Lärare)(sn=Sjö))' }, { sample: 'shared-ou' })).roster();
+    const roster = await (
+      await startWorld({ AD_TeacherFilter: '(|(title=Lärare)(sn=Sjö))' }, { sample: 'shared-ou' })
+    ).roster();
     expect(roster.person('Märta Sjö').role).toBe('student');
     expect(subjects(roster, 'both-roles')).toEqual(['Märta Sjö (marta.sjo)']);
   });
@@ -114,10 +147,17 @@ describe('model 1', () => {
   it('splits at the longest school id that fits, own schools first', async () => {
     const world = await startWorld({ AD_GroupSeparator: ';' });
     world.addUser('Lång Skola', { department: 'ASO-NORR', division: 'ASO-NORR-7-9' });
-    world.addUser('Kort Skola', { division: 'ASO-NORR-1', departmentNumber: ['aso-Ma/No 100%; ASO-Bild', 'OKÄND-X', 'ASO-BILD'] });
+    world.addUser('Kort Skola', {
+      division: 'ASO-NORR-1',
+      departmentNumber: ['aso-Ma/No 100%; ASO-Bild', 'OKÄND-X', 'ASO-BILD'],
+    });
     const roster = await world.roster();
     expect(roster.person('Lång Skola').groups).toEqual(['class/ASO-NORR/7-9']);
-    expect(roster.person('Kort Skola').groups).toEqual(['class/ASO/norr-1', 'group/ASO/bild', 'group/ASO/ma%2Fno 100%25']);
+    expect(roster.person('Kort Skola').groups).toEqual([
+      'class/ASO/norr-1',
+      'group/ASO/bild',
+      'group/ASO/ma%2Fno 100%25',
+    ]);
     expect(roster.problemsOf('group-school-unknown').map(({ detail }) => detail)).toContain('OKÄND-X');
   });
 
@@ -137,7 +177,11 @@ describe('model 2', () => {
   it('finds a member however the DN is spelt (fault 4)', async () => {
     const world = await start({ 'School.ASO.ClassOU': undefined, 'School.ASO.GroupOU': ASO_CLASSES });
     world.tree.add(`CN=Ek\\, Bo (7A),${PUPILS}`, { objectClass: 'user', givenName: 'Bo', sn: 'Ek', department: 'ASO' });
-    const spellings = [`CN=Ek\\, Bo (7A),${PUPILS}`, `CN=Ek\\2C Bo (7A),${PUPILS}`, `cn=ek\\, bo (7a),ou=elever, OU=Skola, ${DOMAIN}`];
+    const spellings = [
+      `CN=Ek\\, Bo (7A),${PUPILS}`,
+      `CN=Ek\\2C Bo (7A),${PUPILS}`,
+      `cn=ek\\, bo (7a),ou=elever, OU=Skola, ${DOMAIN}`,
+    ];
     spellings.forEach((dn, place) => world.addClass(`G${place}`, dn));
     const roster = await world.roster();
     expect(spellings.map((_, place) => roster.membersOf(`G${place}`))).toEqual([['Bo Ek'], ['Bo Ek'], ['Bo Ek']]);
@@ -153,7 +197,9 @@ describe('model 2', () => {
   it('counts a primary group, once (fault 12)', async () => {
     const world = await start();
     world.addUser('Bara Primär', { primaryGroupID: '7001' });
-    world.addClass('9C', world.addUser('Båda Sätten', { primaryGroupID: '7001' }), { objectSid: 'S-1-5-21-1-2-3-7001' });
+    world.addClass('9C', world.addUser('Båda Sätten', { primaryGroupID: '7001' }), {
+      objectSid: 'S-1-5-21-1-2-3-7001',
+    });
     expect((await world.roster()).membersOf('9C')).toEqual(['Bara Primär', 'Båda Sätten']);
   });
 
@@ -161,16 +207,26 @@ describe('model 2', () => {
     const world = await start();
     const [a, b, c] = ['Elev A', 'Elev B', 'Elev C'].map((name) => world.addUser(name));
     const outside = `OU=Skola,${DOMAIN}`;
-    world.addClass('A', [a, world.addClass('B', [b, a, world.addClass('C', [c, `CN=A,${ASO_CLASSES}`], {}, outside)], {}, outside)]);
+    world.addClass('A', [
+      a,
+      world.addClass('B', [b, a, world.addClass('C', [c, `CN=A,${ASO_CLASSES}`], {}, outside)], {}, outside),
+    ]);
     const flat = await world.roster();
-    expect([flat.membersOf('A'), flat.problemsOf('nested-ignored')[0].detail]).toEqual([['Elev A'], '2 people: Elev B, Elev C']);
+    expect([flat.membersOf('A'), flat.problemsOf('nested-ignored')[0].detail]).toEqual([
+      ['Elev A'],
+      '2 people: Elev B, Elev C',
+    ]);
     world.configure({ AD_NestedGroups: '1' });
     expect((await world.roster()).membersOf('A')).toEqual(['Elev A', 'Elev B', 'Elev C']);
   });
 
   it('keeps a class that holds a contact, a computer and an outsider (fault 14)', async () => {
     const world = await start();
-    const others = [world.addUser('En Kontakt', { objectClass: 'contact' }), world.addUser('En Dator', { objectClass: 'computer' }), world.addUser('Utan För', {}, DOMAIN)];
+    const others = [
+      world.addUser('En Kontakt', { objectClass: 'contact' }),
+      world.addUser('En Dator', { objectClass: 'computer' }),
+      world.addUser('Utan För', {}, DOMAIN),
+    ];
     world.addClass('9C', [world.addUser('Riktig Elev'), ...others]);
     const roster = await world.roster();
     expect(roster.membersOf('9C')).toEqual(['Riktig Elev']);
@@ -181,11 +237,15 @@ describe('model 2', () => {
     const world = await start({ 'School.SJO.GroupFilter': '(cn=ASO_Klass_7B)' });
     const roster = await world.roster();
     expect(roster.groups.filter(({ name }) => name === '7B')).toMatchObject([{ kind: 'class', school: 'ASO' }]);
-    expect([subjects(roster, 'group-both-kinds').length, subjects(roster, 'group-several-schools').length]).toEqual([1, 1]);
+    expect([subjects(roster, 'group-both-kinds').length, subjects(roster, 'group-several-schools').length]).toEqual([
+      1, 1,
+    ]);
   });
 
   it("renames by a school's own pattern, and keeps cn where nothing is left", async () => {
-    const roster = await (await start({ 'School.SJO.NameRegex': '^SJO_Klass_(?<k>7A)?.*', 'School.SJO.NameReplace': '${k}' })).roster();
+    const roster = await (
+      await start({ 'School.SJO.NameRegex': '^SJO_Klass_(?<k>7A)?.*', 'School.SJO.NameReplace': '${k}' })
+    ).roster();
     const names = roster.groups.filter(({ school }) => school === 'SJO').map(({ name }) => name);
     expect(names.sort()).toEqual(['7A', 'SJO_Grupp_Musik', 'SJO_Klass_FA']);
     expect(subjects(roster, 'rename-empty')).toEqual(['SJO_Klass_FA']);

@@ -11,7 +11,9 @@ describe('a night with nobody watching', () => {
   it('has one run at a time, and a killed run leaves no lock', async () => {
     const world = await startWorld();
     let process;
-    const uploading = new Promise((reached) => watchReceiver(world.receiver, ({ to }) => to === 'upload' && (reached(), never())));
+    const uploading = new Promise((reached) =>
+      watchReceiver(world.receiver, ({ to }) => to === 'upload' && (reached(), never())),
+    );
     const first = world.run([], { onSpawn: (child) => (process = child) });
     await uploading;
     expect((await world.expectExit(6)).stderr).toContain('Another run');
@@ -32,7 +34,9 @@ describe('a night with nobody watching', () => {
     for (let step = 1, signal = 'SIGKILL'; signal; step++) {
       writeFileSync(world.statePath, old);
       const uploads = world.receiver.uploads.length;
-      ({ signal } = await world.run([], { env: { KILL_AT: step, NODE_OPTIONS: `--require "${resolve('test/support/kill-at-write.cjs')}"` } }));
+      ({ signal } = await world.run([], {
+        env: { KILL_AT: step, NODE_OPTIONS: `--require "${resolve('test/support/kill-at-write.cjs')}"` },
+      }));
       expect(world.status().version).toBe(1);
       const added = world.state() === old ? 1 : (await world.json(['sync', '--dry-run'])).changes.people.added;
       seen.add(`${world.receiver.uploads.length - uploads} sent, ${added ? 'old' : 'new'} state`);
@@ -55,7 +59,11 @@ describe('a night with nobody watching', () => {
     mkdirSync(world.path('log'));
     symlinkSync('/dev/full', world.path('log/last-run.html.tmp'));
     await world.expectExit(1);
-    expect(world.status()).toMatchObject({ exitCode: 1, outcome: 'delivered', summary: expect.stringContaining('was delivered, but') });
+    expect(world.status()).toMatchObject({
+      exitCode: 1,
+      outcome: 'delivered',
+      summary: expect.stringContaining('was delivered, but'),
+    });
     expect((await world.expectExit(0)).stdout).toContain('No changes');
   });
 
@@ -74,19 +82,37 @@ describe('a night with nobody watching', () => {
       exitCode: 0,
       outcome: 'delivered',
       lastSuccess: success.finishedAt,
-      counts: { students: 17, teachers: 3, classes: 4, groups: 3, schools: [{ id: 'ASO', students: 9 }, { id: 'SJO', students: 8 }] },
+      counts: {
+        students: 17,
+        teachers: 3,
+        classes: 4,
+        groups: 3,
+        schools: [
+          { id: 'ASO', students: 9 },
+          { id: 'SJO', students: 8 },
+        ],
+      },
       problems: { 'missing-name': 1, 'no-group': 1, 'missing-email': 1 },
     });
     world.tree.remove(PUPILS);
     await world.expectExit(3);
-    expect(world.status()).toMatchObject({ exitCode: 3, outcome: 'failed', counts: null, lastSuccess: success.lastSuccess, history: [{ exitCode: 0, people: 20 }, { exitCode: 3 }] });
+    expect(world.status()).toMatchObject({
+      exitCode: 3,
+      outcome: 'failed',
+      counts: null,
+      lastSuccess: success.lastSuccess,
+      history: [{ exitCode: 0, people: 20 }, { exitCode: 3 }],
+    });
   });
 
   it('keeps 30 runs of history, and is not stopped by a damaged last-run.json', async () => {
     const world = await startWorld();
     await world.expectExit(0);
     const status = world.status();
-    writeFileSync(world.path('log/last-run.json'), JSON.stringify({ ...status, history: Array(30).fill(status.history[0]) }));
+    writeFileSync(
+      world.path('log/last-run.json'),
+      JSON.stringify({ ...status, history: Array(30).fill(status.history[0]) }),
+    );
     expect((await world.json([])).history).toHaveLength(30);
     writeFileSync(world.path('log/last-run.json'), '{"history":[nul');
     expect((await world.json(['--dry-run'])).lastSuccess).not.toBeNull();
@@ -120,24 +146,40 @@ describe('a night with nobody watching', () => {
   it('purges its own old logs by months, and no other file', async () => {
     const world = await startWorld({ LogFileNamePrefix: 'Skolon', LogFileAge: 2 });
     const daysAgo = (days) => localDate(new Date(Date.now() - days * 864e5));
-    const kept = [`Skolon_${daysAgo(55)}.log`, `Annat_${daysAgo(99)}.log`, `Skolon_${daysAgo(99)}.log.bak`, `Skolon_x_${daysAgo(99)}.log`, 'Skolon.log'];
+    const kept = [
+      `Skolon_${daysAgo(55)}.log`,
+      `Annat_${daysAgo(99)}.log`,
+      `Skolon_${daysAgo(99)}.log.bak`,
+      `Skolon_x_${daysAgo(99)}.log`,
+      'Skolon.log',
+    ];
     mkdirSync(world.path('log'));
     for (const name of [...kept, `Skolon_${daysAgo(65)}.log`]) writeFileSync(world.path('log', name), '');
     await world.expectExit(0);
-    expect(readdirSync(world.path('log')).filter((name) => name.includes('.log')).sort()).toEqual([...kept, `Skolon_${daysAgo(0)}.log`].sort());
+    expect(
+      readdirSync(world.path('log'))
+        .filter((name) => name.includes('.log'))
+        .sort(),
+    ).toEqual([...kept, `Skolon_${daysAgo(0)}.log`].sort());
   });
 
   it('finishes though its console has gone', async () => {
     const world = await startWorld();
     let process;
     watchDirectory(world.directory, (_, answer) => (process.stdout.push(null), process.stdout.destroy(), answer));
-    await world.run([], { onSpawn: (child) => (process = child) }).catch(() => new Promise((ended) => process.on('exit', ended)));
+    await world
+      .run([], { onSpawn: (child) => (process = child) })
+      .catch(() => new Promise((ended) => process.on('exit', ended)));
     expect([process.exitCode, world.status().outcome]).toEqual([0, 'delivered']);
   });
 
   it('keeps a hostile name as text in the upload, the log, the report and the CSV (fault 29)', async () => {
     const world = await startWorld();
-    world.addUser('Fel Namn', { givenName: '=1+1<script>&', sn: 'Rad\r\n2026-01-01 ERROR \u0001\u001b[2Jtvå', mail: undefined });
+    world.addUser('Fel Namn', {
+      givenName: '=1+1<script>&',
+      sn: 'Rad\r\n2026-01-01 ERROR \u0001\u001b[2Jtvå',
+      mail: undefined,
+    });
     const { stdout, stderr } = await world.expectExit(0);
     const name = '=1+1<script>& Rad 2026-01-01 ERROR  [2Jtvå';
     expect(world.lastUpload().names).toContain(name);

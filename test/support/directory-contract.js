@@ -16,16 +16,23 @@ export function directoryContract(start) {
     expect(requests.map(({ base }) => base)).toContain(ou);
   });
 
-  it.each(['(title=Lärare)', '(title=L\\c3\\a4rare)', '(title=Lä*)', '(title=*är*re)', 'title=Lärare', '(&(sn=*)\n   (!title=Elev) )'])(
-    'finds the teachers with %j (faults 2 and 3)',
-    async (filter) => {
-      const world = await start({ AD_StudentOU: undefined, AD_TeacherOU: 'OU=Skola', AD_TeacherFilter: filter });
-      expect((await world.roster()).names).toEqual(['Görel Vik', 'Nils Ek', 'Åsa Hägg']);
-    },
-  );
+  it.each([
+    '(title=Lärare)',
+    '(title=L\\c3\\a4rare)',
+    '(title=Lä*)',
+    '(title=*är*re)',
+    'title=Lärare',
+    '(&(sn=*)\n   (!title=Elev) )',
+  ])('finds the teachers with %j (faults 2 and 3)', async (filter) => {
+    const world = await start({ AD_StudentOU: undefined, AD_TeacherOU: 'OU=Skola', AD_TeacherFilter: filter });
+    expect((await world.roster()).names).toEqual(['Görel Vik', 'Nils Ek', 'Åsa Hägg']);
+  });
 
   it('takes a matching rule (fault 3)', async () => {
-    const world = await start({ AD_TeacherOU: undefined, AD_StudentFilter: '(userAccountControl:1.2.840.113556.1.4.803:=2)' });
+    const world = await start({
+      AD_TeacherOU: undefined,
+      AD_StudentFilter: '(userAccountControl:1.2.840.113556.1.4.803:=2)',
+    });
     world.addUser('Av Stängd', { userAccountControl: '514' });
     expect((await world.roster()).names).toEqual(['Av Stängd']);
   });
@@ -46,7 +53,10 @@ export function directoryContract(start) {
     const sid = (rid) => Buffer.from(`010500000000000515000000010000000200000003000000${rid}`, 'hex');
     world.tree.remove(PUPILS);
     world.tree.add(PUPILS, { objectClass: 'organizationalUnit' });
-    const member = [world.addUser('Giltig Text', { objectSid: sid('51040000') }), world.addUser('Ogiltig Text', { objectSid: sid('b0040000') })];
+    const member = [
+      world.addUser('Giltig Text', { objectSid: sid('51040000') }),
+      world.addUser('Ogiltig Text', { objectSid: sid('b0040000') }),
+    ];
     world.addClass('9C', member, { objectGUID: Buffer.from('f0e1d2c3b4a5968778695a4b3c2d1eff', 'hex') });
     expect((await world.roster()).groups.find(({ name }) => name === '9C')).toMatchObject({
       id: 'c3d2e1f0-a5b4-8796-7869-5a4b3c2d1eff',
@@ -55,7 +65,10 @@ export function directoryContract(start) {
   });
 
   it.each([1500, 5000])('reads whole groups from a server whose limit is %i values (fault 10)', async (maxValues) => {
-    const world = await start({ 'School.ASO.ClassOU': undefined, 'School.ASO.GroupOU': undefined, 'School.ASO.GroupFilter': 'cn=Stor*' }, { sample: 'model2' });
+    const world = await start(
+      { 'School.ASO.ClassOU': undefined, 'School.ASO.GroupOU': undefined, 'School.ASO.GroupFilter': 'cn=Stor*' },
+      { sample: 'model2' },
+    );
     world.directory.maxValues = maxValues;
     const pupils = world.addPupils(3001);
     for (const size of [1500, 1501, 3001]) world.addClass(`Stor${size}`, pupils.slice(0, size));
@@ -67,7 +80,9 @@ export function directoryContract(start) {
     const world = await start();
     world.addPupils(1001);
     let emptyPages = 0;
-    watchDirectory(world.directory, (request, answer) => (isSecondPage(request) && !emptyPages++ ? { code: 0, cookie: request.paging.cookie } : answer));
+    watchDirectory(world.directory, (request, answer) =>
+      isSecondPage(request) && !emptyPages++ ? { code: 0, cookie: request.paging.cookie } : answer,
+    );
     expect((await world.roster()).people).toHaveLength(SAMPLE_PEOPLE + 1001);
     expect(emptyPages).toBe(2);
   });
@@ -77,7 +92,9 @@ export function directoryContract(start) {
     const other = (await startServers()).directory;
     const elsewhere = watchDirectory(other);
     const url = `${other.ldapUrl.toLowerCase()}DC=barn,${DOMAIN}`;
-    watchDirectory(world.directory, ({ base }, answer) => (base === DOMAIN ? { ...answer, references: [...answer.references, url] } : answer));
+    watchDirectory(world.directory, ({ base }, answer) =>
+      base === DOMAIN ? { ...answer, references: [...answer.references, url] } : answer,
+    );
     const roster = await world.roster();
     expect(roster.people).toHaveLength(SAMPLE_PEOPLE);
     expect(roster.problemsOf('search-reference')).toHaveLength(1);

@@ -16,7 +16,10 @@ export function readIms(xml) {
   const { person: people = [], group = [], membership = [] } = parser.parse(xml).enterprise;
   const nameById = new Map(people.map((person) => [person.sourcedid.id, person.name.fn]));
   const members = new Map(
-    membership.map(({ sourcedid, member }) => [sourcedid.id, member.map(({ sourcedid: { id } }) => nameById.get(id) ?? id).sort()]),
+    membership.map(({ sourcedid, member }) => [
+      sourcedid.id,
+      member.map(({ sourcedid: { id } }) => nameById.get(id) ?? id).sort(),
+    ]),
   );
   const groups = group.map(({ sourcedid: { id }, grouptype, description }) => [
     id,

@@ -21,7 +21,11 @@ export async function runProgram(program, args, { cwd, env, input = '', onSpawn 
   const child = spawn(program, args, { cwd, env: { PATH: process.env.PATH, ...env } });
   child.stdin.on('error', () => {}).end(input);
   onSpawn?.(child);
-  const [stdout, stderr, [code, signal]] = await Promise.all([text(child.stdout), text(child.stderr), once(child, 'close')]);
+  const [stdout, stderr, [code, signal]] = await Promise.all([
+    text(child.stdout),
+    text(child.stderr),
+    once(child, 'close'),
+  ]);
   return { code, signal, stdout, stderr };
 }
 

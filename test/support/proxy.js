@@ -11,8 +11,13 @@ export async function startProxy(answer = () => 200) {
     const status = answer(request);
     if (status !== 200) return status && socket.end(`HTTP/1.1 ${status} No\r\ncontent-length: 0\r\n\r\n`);
     tunnels.push(request.url);
-    const target = connect(Number(request.url.split(':').at(-1)), LOOPBACK, () => socket.write('HTTP/1.1 200 OK\r\n\r\n'));
-    target.on('error', () => socket.destroy()).pipe(socket).pipe(target);
+    const target = connect(Number(request.url.split(':').at(-1)), LOOPBACK, () =>
+      socket.write('HTTP/1.1 200 OK\r\n\r\n'),
+    );
+    target
+      .on('error', () => socket.destroy())
+      .pipe(socket)
+      .pipe(target);
   });
   const { port, close } = await listenOnLoopback(server);
   onTestFinished(close);

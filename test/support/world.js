@@ -80,29 +80,46 @@ export async function startWorld(settings = {}, { sample = 'model1', install = i
     /** The JSON export, with `names` of the people and `membersOf` a group's name. */
     async roster() {
       const roster = JSON.parse((await world.expectExit(0, ['export', '--format', 'json', '--out', '-'])).stdout);
-      const nameById = new Map(roster.people.map(({ id, givenName, familyName }) => [id, `${givenName} ${familyName}`]));
+      const nameById = new Map(
+        roster.people.map(({ id, givenName, familyName }) => [id, `${givenName} ${familyName}`]),
+      );
       return {
         ...roster,
         names: [...nameById.values()].sort(),
         person: (name) => roster.people.find(({ id }) => nameById.get(id) === name),
-        membersOf: (name) => roster.groups.find((group) => group.name === name).members.map((id) => nameById.get(id)).sort(),
+        membersOf: (name) =>
+          roster.groups
+            .find((group) => group.name === name)
+            .members.map((id) => nameById.get(id))
+            .sort(),
         problemsOf: (code) => roster.problems.filter((problem) => problem.code === code),
       };
     },
     lastUpload: () => readIms(receiver.uploads.at(-1)),
     status: () => JSON.parse(readFileSync(path('log/last-run.json'), 'utf8')),
     state: () => (existsSync(world.statePath) ? readFileSync(world.statePath, 'utf8') : undefined),
-    log: () => readdirSync(path('log')).filter((name) => name.endsWith('.log')).map((name) => readFileSync(path('log', name), 'utf8')).join(''),
+    log: () =>
+      readdirSync(path('log'))
+        .filter((name) => name.endsWith('.log'))
+        .map((name) => readFileSync(path('log', name), 'utf8'))
+        .join(''),
     /** Returns the DN. */
     addUser(name, attributes, ou = PUPILS) {
       const [givenName, sn] = name.split(' ');
       const account = name.toLowerCase().replace(' ', '.');
       const dn = `CN=${name},${ou}`;
-      const usual = { objectClass: 'user', givenName, sn, sAMAccountName: account, mail: `${account}@exempelby.example` };
+      const usual = {
+        objectClass: 'user',
+        givenName,
+        sn,
+        sAMAccountName: account,
+        mail: `${account}@exempelby.example`,
+      };
       tree.add(dn, { ...usual, department: 'ASO', division: 'ASO-8A', ...attributes });
       return dn;
     },
-    addPupils: (count, attributes) => Array.from({ length: count }, () => world.addUser(`Elev Nr${++pupils}`, attributes)),
+    addPupils: (count, attributes) =>
+      Array.from({ length: count }, () => world.addUser(`Elev Nr${++pupils}`, attributes)),
     addClass(cn, member, attributes, ou = ASO_CLASSES) {
       tree.add(`CN=${cn},${ou}`, { objectClass: 'group', member, ...attributes });
       return `CN=${cn},${ou}`;

@@ -1,0 +1,141 @@
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { describe, expect, it } from 'vitest';
+import { wordingOf } from '../../src/migrate/words.ts';
+import { configXml } from '../support/program.js';
+import { PUPILS, SAMPLE_PEOPLE, startWorld, watchDirectory } from '../support/world.js';
+import { INVENTED_CONFIGS, PLAIN } from './invented-configs.js';
+
+async function startOld(keys, sections) {
+  const world = await startWorld({}, { sample: null });
+  world.configure(keys, sections);
+  return { ...world, local: () => readFileSync(world.path('AdSync.local.config'), 'utf8') };
+}
+
+it.each([
+  ['ELEVERNAS_OU', 'ou student'],
+  ['ldapStudentOUs', 'ou student'],
+  ['Undervisningsgruppsattribut', 'attribute group'],
+  ['E-Mail.Field', 'attribute email'],
+  ['SkolonTimeout', 'unrelated'],
+  ['laerare sökväg', 'ou teacher'],
+  ['ExportRelevant', ''],
+])('reads the name %s', (name, concepts) => {
+  expect([...wordingOf(name).concepts].sort().join(' ')).toBe(concepts);
+});
+
+describe('migrate --yes', () => {
+  it.each(INVENTED_CONFIGS)('maps an invented config: %s', async (_, sample, keys, sections) => {
+    const world = await startOld(keys, sections);
+    const old = readFileSync(world.config);
+    expect((await world.expectExit(2)).stderr).toContain('Run "AdSync migrate"');
+    expect((await world.json(['migrate', '--yes'])).open).toEqual([]);
+    const [{ people, groups }, wanted] = [await world.roster(), await (await startWorld({}, { sample })).roster()];
+    expect({ people, groups }).toEqual({ people: wanted.people, groups: wanted.groups });
+    expect((await world.json([])).warnings).toEqual([]);
+    expect(readFileSync(world.config)).toEqual(old);
+  });
+
+  it('shows its evidence and the counts, comments each line, and changes nothing the second time', async () => {
+    const world = await startOld(PLAIN);
+    const { stdout } = await world.expectExit(0, ['migrate', '--yes']);
+    expect(stdout).toMatch(
+      /from StudentOU: the name says student \+ ou; the value is a DN; the OU exists and holds 18 users.*17 pupils, 3 teachers/s,
+    );
+    const local = world.local();
+    expect(local).toContain('<add key="AD_SchoolAttribute" value="department" /> <!-- from SchoolAttribute -->');
+    await world.expectExit(0, ['migrate', '--yes']);
+    expect(world.local()).toBe(local);
+  });
+
+  it('keeps what was written by hand in the local config', async () => {
+    const world = await startOld(PLAIN);
+    writeFileSync(
+      world.path('AdSync.local.config'),
+      configXml({ AD_GradeAttribute: 'title' }).replace('<appSettings>', '<appSettings><!-- min rad -->'),
+    );
+    await world.expectExit(0, ['migrate', '--yes']);
+    expect(world.local()).toMatch(/min rad.*"AD_GradeAttribute" value="title"/s);
+    expect(world.local()).not.toContain('employeeType');
+  });
+
+  it('makes the sync warn when a migrated key changes, and takes the change when run again', async () => {
+    const world = await startOld({ ...PLAIN, TeacherFilter: '' });
+    await world.expectExit(0, ['migrate', '--yes']);
+    world.configure({ StudentOU: `CN=Märta Sjö,${PUPILS}`, TeacherFilter: 'sn=Ek' });
+    const { warnings } = await world.json(['--dry-run']);
+    expect(warnings).toEqual([
+      expect.stringMatching(/^StudentOU has changed.*AD_StudentOU/),
+      expect.stringMatching(/^TeacherFilter has changed/),
+    ]);
+    await world.expectExit(0, ['migrate', '--yes']);
+    expect([(await world.roster()).names, (await world.json(['--dry-run'])).warnings]).toEqual([
+      ['Märta Sjö', 'Nils Ek'],
+      [],
+    ]);
+  });
+
+  it.each([
+    ['a filter for nobody in particular', { Urval: '(title=Elev)' }, 'Urval'],
+    ['a filter that leaves people out', { ExcludeStudentFilter: '(sn=Sjö)' }, 'ExcludeStudentFilter'],
+    ['a filter that matches nobody', { TeacherFilter: '(title=Rektor)' }, 'TeacherFilter'],
+    ['half of a pair', { TeacherFilterValue: 'Lärare' }, 'TeacherFilterValue'],
+    [
+      'two filters for one role',
+      { ElevFilter: 'sn=Sjö', PupilFilter: 'sn=Ek*', StudentFilter: 'sn=Lind' },
+      'ElevFilter',
+    ],
+    ['an OU that is not there', { TeacherOU: 'OU=Borta' }, 'TeacherOU'],
+    ['a school attribute that nobody has', { SchoolAttribute: 'company' }, 'AD_SchoolAttribute is missing'],
+  ])('exits 2 on %s, and no sync runs', async (_, keys, named) => {
+    const world = await startOld({ ...PLAIN, ...keys });
+    expect((await world.expectExit(2, ['migrate', '--yes'])).stderr).toContain(named);
+    expect((await world.expectExit(2)).stderr).toContain('Run "AdSync migrate"');
+    expect(world.receiver.uploads).toEqual([]);
+  });
+
+  it('leaves a key that says nothing open and warning, and sends its value nowhere', async () => {
+    const world = await startOld({ ...PLAIN, Gizmo: 'Hemligt1', StudentPassword: 'Hemligt2' });
+    const requests = watchDirectory(world.directory);
+    expect((await world.json(['migrate', '--yes'])).open).toMatchObject([{ key: 'Gizmo', blocking: false }]);
+    expect((await world.json([])).warnings).toEqual([expect.stringContaining('Gizmo')]);
+    expect(requests.flatMap(({ attributes }) => attributes).join()).not.toMatch(/hemligt/i);
+  });
+
+  it('reads a local config as the first release wrote it', async () => {
+    const world = await startOld({ ...PLAIN, SmtpServer: 'mail' });
+    writeFileSync(world.path('AdSync.local.config'), readFileSync('test/migrate/local-format-1.config'));
+    expect(await world.json([])).toMatchObject({ counts: { students: 17, teachers: 3, classes: 4 }, warnings: [] });
+  });
+});
+
+describe('migrate, asking', () => {
+  const keys = {
+    ...PLAIN,
+    SchoolAttribute: undefined,
+    Urval: '(title=Elev)',
+    Gizmo: 'x',
+    Attr7: 'department',
+    SkolonUploadUrl: undefined,
+  };
+
+  it('asks about what is unsure and for the upload address', async () => {
+    const world = await startOld(keys);
+    const answers = ['9', '1', '0', 'AD_SchoolAttribute', 'http://fel.example/', world.receiver.uploadUrl, ''];
+    const { stderr } = await world.expectExit(0, ['migrate'], { input: `${answers.join('\r\n')}\r\n` });
+    expect(stderr).toMatch(
+      /Urval = \(title=Elev\).*1\) AD_StudentFilter.*matches 18 users.*no choice.*Gizmo.*Attr7.*upload address.*not encrypted/s,
+    );
+    expect(world.local()).toContain('<add key="AD_StudentFilter" value="(title=Elev)" /> <!-- from Urval -->');
+    expect((await world.json([])).warnings).toEqual([]);
+    expect(world.lastUpload().people).toHaveLength(SAMPLE_PEOPLE);
+  });
+
+  it.each([
+    ['with no answers', keys, ''],
+    ['on a no', PLAIN, 'n\n'],
+  ])('writes nothing %s', async (_, old, input) => {
+    const world = await startOld(old);
+    await world.expectExit(2, ['migrate'], { input });
+    expect(existsSync(world.path('AdSync.local.config'))).toBe(false);
+  });
+});

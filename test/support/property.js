@@ -1,0 +1,15 @@
+import fc from 'fast-check';
+
+/** Seeded, so that a failure comes back. */
+export function forAll(...args) {
+  fc.assert(fc.property(...args), { seed: 20261221, numRuns: 300 });
+}
+
+/** Any UTF-16 at all, with the signs that parsers trip on made common. */
+export const anyText = fc.string({
+  unit: fc.oneof(
+    fc.constantFrom(...'()*\\&|!=,+;"\'<>#/ \n\0åäöÅ”'),
+    fc.string({ unit: 'binary', minLength: 1, maxLength: 1 }),
+    fc.constantFrom('a', '2', 'c'),
+  ),
+});

@@ -1,0 +1,31 @@
+const TIMES = ['2026-08-17 03:00', '2026-12-20 03:00'];
+
+/** An invented validation file for a JSON export: what Skolon would list if it held that roster. */
+export function validationRows({ people, schools, groups }) {
+  const nameOf = (id) => schools.find((school) => school.id === id).name;
+  const count = (members, role) =>
+    people.filter((person) => person.role === role && members.includes(person.id)).length;
+  const imported = people.filter((person) => person.groups.length);
+  return {
+    users: [
+      ['Användarnamn', 'E-post', 'Roll', 'Skola', 'Skapad', 'Uppdaterad'],
+      ...imported.flatMap(({ account, email = '', role, schools }) =>
+        schools.map((id) => [account, email, role === 'student' ? 'Elev' : 'Lärare', nameOf(id), ...TIMES]),
+      ),
+    ],
+    groups: [
+      ['Namn', 'Skola', 'Antal elever', 'Antal lärare', 'Skapad', 'Uppdaterad'],
+      ...groups.map(({ name, school, members }) => [
+        name,
+        nameOf(school),
+        count(members, 'student'),
+        count(members, 'teacher'),
+        ...TIMES,
+      ]),
+    ],
+  };
+}
+
+export function csv(rows, separator = ';') {
+  return rows.map((row) => `${row.join(separator)}\r\n`).join('');
+}

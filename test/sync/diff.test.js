@@ -1,0 +1,64 @@
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { diffSnapshots } from '../../src/sync/diff.ts';
+import { guardReasons } from '../../src/sync/guard.ts';
+import { readState, stageState } from '../../src/sync/state.ts';
+import { scratchFolder } from '../support/program.js';
+import { anyText, forAll } from '../support/property.js';
+
+const ids = (prefix, count) => Array.from({ length: count }, (_, place) => prefix + place).sort();
+const snapshot = fc.tuple(fc.subarray(ids('g', 6)), fc.subarray(ids('p', 30))).chain(([groupIds, personIds]) => {
+  const person = (id) =>
+    fc.record({
+      id: fc.constant(id),
+      name: fc.oneof({ weight: 9, arbitrary: fc.constant(id) }, { weight: 1, arbitrary: anyText }),
+      role: fc.constantFrom('student', 'teacher'),
+      schools: fc.subarray([0, 1], { minLength: 1 }),
+      groups: fc.subarray([...groupIds.keys()]),
+      details: fc.constant([1, 2, 3]),
+    });
+  const [schools, groups] = [
+    ids('s', 2).map((id) => ({ id, name: id })),
+    groupIds.map((id) => ({ id, kind: 'class', name: id, school: 0 })),
+  ];
+  return fc.tuple(...personIds.map(person)).map((people) => ({ schools, groups, people: () => people }));
+});
+
+const memberships = ({ people, groups }) =>
+  people().flatMap((person) => person.groups.map((place) => `${person.id} ${groups[place].id}`));
+const without = (items, others) => items.filter((item) => !others.includes(item));
+const idsOf = (items) => items.map(({ id }) => id);
+
+it('agrees with plain set arithmetic', () => {
+  forAll(snapshot, snapshot, (before, after) => {
+    const diff = diffSnapshots(before, after);
+    const [was, is] = [idsOf(before.people()), idsOf(after.people())];
+    expect([idsOf(diff.people.added), idsOf(diff.people.removed)]).toEqual([without(is, was), without(was, is)]);
+    expect(idsOf(diff.groups.removed)).toEqual(without(idsOf(before.groups), idsOf(after.groups)));
+    const [held, holds] = [memberships(before), memberships(after)];
+    expect(diff.memberships).toEqual({
+      before: held.length,
+      added: without(holds, held).length,
+      removed: without(held, holds).length,
+    });
+
+    const grouped = idsOf(after.people().filter(({ groups }) => groups.length));
+    const lost = before
+      .people()
+      .filter(({ id, groups }) => !is.includes(id) || (groups.length && !grouped.includes(id)));
+    expect(diff.everyone.lost).toEqual(lost.map(({ name }) => name));
+    expect(diff.bySchool.get('s1')?.lost.length ?? 0).toBe(lost.filter(({ schools }) => schools.includes(1)).length);
+  });
+});
+
+it('sees no change, and no reason to stop, after a trip through the state file', () => {
+  const folder = scratchFolder();
+  forAll(snapshot, (roster) => {
+    stageState(folder, roster, '2026-12-21T02:30:00.000Z').commit();
+    const state = readState(folder, null);
+    const diff = diffSnapshots(state.snapshot, roster);
+    expect([diff.people, diff.groups, diff.schools].flatMap(Object.values).flat()).toEqual([]);
+    const reasons = guardReasons(diff, state, [], { people: 0, memberships: 0 });
+    expect(reasons.map(({ code }) => code)).toEqual(roster.people().length ? [] : ['empty']);
+  });
+});
