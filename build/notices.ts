@@ -27,7 +27,7 @@ function packageNotice(folder: string): string {
   const { name, version, license, author } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')) as Manifest;
   const by = author ? ` The author is ${typeof author === 'string' ? author : author.name}.` : '';
   const declared = license ? `The package has no licence file. It declares the licence ${license}.${by}` : '';
-  return notice(`${name} ${version}`, licenceFilesIn(folder) || declared);
+  return notice(`${name} ${version}`, licenceFilesIn(folder) || licenceInReadme(folder) || declared);
 }
 
 function licenceFilesIn(folder: string): string {
@@ -36,6 +36,12 @@ function licenceFilesIn(folder: string): string {
     .sort()
     .map((name) => readFileSync(join(folder, name), 'utf8').trim())
     .join('\n\n');
+}
+
+function licenceInReadme(folder: string): string {
+  const readme = readdirSync(folder).find((name) => /^readme/i.test(name));
+  const text = readme ? readFileSync(join(folder, readme), 'utf8') : '';
+  return /^#+ *Licen[cs]e\s+([^]*?)(?=^#|$(?![^]))/im.exec(text)?.[1]?.trim() ?? '';
 }
 
 function notice(title: string, text: string): string {

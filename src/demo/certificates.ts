@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { generate } from 'selfsigned';
 import { LOOPBACK } from './loopback.ts';
 
@@ -13,7 +14,7 @@ const IP_ADDRESS = 7;
 /** A new CA, and a server certificate from it. The CA's key is dropped, so it can never sign another. */
 export async function makeCertificates(address = LOOPBACK): Promise<Certificates> {
   const options = { keyType: 'ec', algorithm: 'sha256', notBeforeDate: new Date(Date.now() - 3_600_000) } as const;
-  const ca = await generate([{ name: 'commonName', value: 'AdSync demo CA' }], {
+  const ca = await generate([{ name: 'commonName', value: `AdSync demo CA ${randomUUID().slice(0, 8)}` }], {
     ...options,
     extensions: [
       { name: 'basicConstraints', cA: true, critical: true },

@@ -6,8 +6,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import { generate } from 'selfsigned';
-import { parseLdbOutput } from './samba-ldif.js';
+import { makeCertificates } from '../../src/demo/certificates.ts';
+import { parseLdif } from '../../src/demo/ldif.ts';
 
 const PACKAGES = 'samba samba-ad-dc samba-ad-provision samba-dsdb-modules samba-vfs-modules ldb-tools winbind';
 const BASE = 'DC=exempelby,DC=example';
@@ -17,7 +17,7 @@ const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin`, LC_ALL: 'C.
 
 /**
  * A new Samba AD domain on loopback that, like Windows Server 2025, demands signing or TLS. Needs root, for port 389.
- * `search` resolves to [{ dn, attributes: { lowercasename: [text] } }], with SIDs and GUIDs as Samba prints them.
+ * `search` resolves to [{ dn, attributes: { name: [text] } }], with SIDs and GUIDs as Samba prints them.
  */
 export async function startSamba() {
   const host = process.env.TEST_SAMBA_ADDRESS ?? '127.0.0.1';
@@ -58,7 +58,7 @@ export async function startSamba() {
     password: PASSWORD,
     add: (ldif) => ldb('ldbadd', [], ldif),
     modify: (ldif) => ldb('ldbmodify', [], ldif),
-    search: async (filter, attributes) => parseLdbOutput(await ldb('ldbsearch', ['-b', BASE, filter, ...attributes])),
+    search: async (filter, attributes) => parseLdif(await ldb('ldbsearch', ['-b', BASE, filter, ...attributes])),
     stop,
   };
 }
@@ -76,25 +76,10 @@ async function run(program, args, input = '') {
 }
 
 async function writeCertificates(folder, host) {
-  const options = { algorithm: 'sha256', keySize: 2048 };
-  const ca = await generate([{ name: 'commonName', value: 'Exempelby CA' }], {
-    ...options,
-    extensions: [
-      { name: 'basicConstraints', cA: true, critical: true },
-      { name: 'keyUsage', keyCertSign: true, cRLSign: true, critical: true },
-    ],
-  });
-  const server = await generate([{ name: 'commonName', value: host }], {
-    ...options,
-    ca: { key: ca.private, cert: ca.cert },
-    extensions: [
-      { name: 'extKeyUsage', serverAuth: true },
-      { name: 'subjectAltName', altNames: [{ type: 7, ip: host }] },
-    ],
-  });
-  writeFileSync(join(folder, 'ca.pem'), ca.cert);
-  writeFileSync(join(folder, 'cert.pem'), server.cert);
-  writeFileSync(join(folder, 'key.pem'), server.private, { mode: 0o600 });
+  const { ca, cert, key } = await makeCertificates(host);
+  writeFileSync(join(folder, 'ca.pem'), ca);
+  writeFileSync(join(folder, 'cert.pem'), cert);
+  writeFileSync(join(folder, 'key.pem'), key, { mode: 0o600 });
 }
 
 function provision(folder, host) {

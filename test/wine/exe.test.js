@@ -1,0 +1,140 @@
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { withoutTimestamp } from '../support/ims.js';
+import { configXml } from '../support/program.js';
+import { startProxy } from '../support/proxy.js';
+import { BIG_CLASS, useSamba } from '../support/samba-world.js';
+import { useWine } from '../support/use-wine.js';
+import { certificates, never, SAMPLE_PEOPLE, SECRET, startWorld, watchReceiver } from '../support/world.js';
+
+const domain = useSamba();
+const windows = useWine();
+const start = (settings, options) => domain.start(settings, { ...options, install: windows.install });
+const startSmall = (settings) => startWorld({ AD_Client: 'portable', ...settings }, { install: windows.install });
+
+it('runs the demo, alone in its folder', async () => {
+  const { folder, run } = windows.install();
+  const { code, stdout, stderr } = await run(['demo']);
+  expect(code, stderr).toBe(0);
+  expect(stdout).toMatch(/Åsö skola.*Delivered 17 pupils.*last-run.html/s);
+  expect(readdirSync(folder)).toEqual(['AdSync.exe']);
+});
+
+describe('against Samba, which demands signing', () => {
+  it.each([
+    ['model1', 'synk'],
+    ['model2', 'EXEMPELBY\\synk'],
+  ])('binds sealed, and delivers what the portable client does (%s as %s, fault 25)', async (sample, user) => {
+    const [world, portable] = [await start({ AD_Username: user }, { sample }), await domain.start({}, { sample })];
+    expect((await world.expectExit(0)).stderr).toContain(':389 with Negotiate, signed and sealed');
+    await portable.expectExit(0);
+    expect(world.lastUpload().people).toHaveLength(SAMPLE_PEOPLE + BIG_CLASS);
+    expect(withoutTimestamp(world.receiver.uploads[0])).toBe(withoutTimestamp(portable.receiver.uploads[0]));
+    expect(world.log()).toMatch(/^\ufeff.*Synk för skolan.*\r\n.*Åsö skola/s);
+  });
+
+  it('says that the password is wrong, and writes one entry to the event log', async () => {
+    const world = await start({ AD_Password: 'fel' });
+    const { stderr } = await world.expectExit(3, [], { env: { WINEDEBUG: '-all,err+eventlog' } });
+    expect(stderr).toContain('wrong password');
+    expect(stderr.match(/ReportEventW.*/g)).toEqual([expect.stringContaining('exit code 3')]);
+  });
+
+  it('protects the secrets for the whole computer, and a sync reads them (fault 30)', async () => {
+    const world = await start({ SkolonClientSecret: undefined });
+    const { stdout, stderr } = await world.expectExit(0, ['protect'], { input: `${SECRET}\r\n` });
+    expect(stderr).toContain('Type SkolonClientSecret');
+    expect(stdout).toMatch(/can now go.*AD_Password \(AdSync.exe.config line \d+\)/s);
+    const local = readFileSync(world.path('AdSync.local.config'), 'utf8');
+    for (const secret of [SECRET, domain.samba.password]) expect(local + stdout + stderr).not.toContain(secret);
+    // Wine does not keep the scope, so the flag is read from its trace of the call.
+    const traced = await world.expectExit(0, ['protect'], { env: { WINEDEBUG: '-all,+crypt' } });
+    expect(traced.stderr).toMatch(/dwFlags: 0x0*5\b/);
+
+    world.configure({ AD_Password: undefined });
+    await world.expectExit(0);
+    expect(world.lastUpload().people).toHaveLength(SAMPLE_PEOPLE + BIG_CLASS);
+  });
+});
+
+describe('Windows habits', () => {
+  it("reads an appSettings section under .NET's DPAPI provider", async () => {
+    const world = await startSmall();
+    const section = /<appSettings>.*<\/appSettings>/s.exec(configXml(world.settings))[0];
+    world.configure({ SkolonClientSecret: section });
+    await world.expectExit(0, ['protect']);
+    const [, cipher] = /"SkolonClientSecret" value="dpapi:([^"]+)/.exec(
+      readFileSync(world.path('AdSync.local.config'), 'utf8'),
+    );
+    rmSync(world.path('AdSync.local.config'));
+    const encrypted = (value) =>
+      `<configuration><appSettings configProtectionProvider="DataProtectionConfigurationProvider"><EncryptedData><CipherData><CipherValue>${value}</CipherValue></CipherData></EncryptedData></appSettings></configuration>`;
+    writeFileSync(world.config, encrypted(cipher));
+    await world.expectExit(0);
+    writeFileSync(world.config, encrypted(cipher.slice(40)));
+    expect((await world.expectExit(2)).stderr).toContain('aspnet_regiis');
+  });
+
+  it('finds a config that is named after the executable', async () => {
+    const world = await startSmall();
+    renameSync(world.path('AdSync.exe'), world.path('Skolsynk.exe'));
+    renameSync(world.config, world.path('skolsynk.EXE.config'));
+    expect((await windows.run(windows.pathOf(world.path('Skolsynk.exe')), [])).code).toBe(0);
+  });
+
+  it("trusts the certificate store, and goes through Windows' proxy (fault 21)", async () => {
+    const [world, proxy] = [await startSmall({ CaFile: undefined }), await startProxy()];
+    await world.expectExit(3);
+    await windows.trust(certificates.ca);
+    await windows.setProxy(proxy.address);
+    onTestFinished(() => windows.setProxy(''));
+    expect((await world.expectExit(0)).stderr).toContain(`through the proxy ${proxy.url} (Windows' proxy setting)`);
+    expect(proxy.tunnels).toHaveLength(2);
+  });
+
+  it('has one run at a time, and a killed run leaves no lock', async () => {
+    const world = await startSmall();
+    let process;
+    const uploading = new Promise((reached) =>
+      watchReceiver(world.receiver, ({ to }) => to === 'upload' && (reached(), never())),
+    );
+    const first = world.run([], { onSpawn: (child) => (process = child) });
+    await uploading;
+    await world.expectExit(6);
+    process.kill('SIGKILL');
+    await first;
+    watchReceiver(world.receiver);
+    await world.expectExit(0);
+  });
+
+  it('registers and removes the task, and warns of the old one', async () => {
+    const world = await startSmall();
+    const tasks = join(windows.driveC, 'windows/system32/Tasks');
+    mkdirSync(join(tasks, 'Skolon'), { recursive: true });
+    const oldTask = (enabled) =>
+      `\ufeff<Task><Settings><Enabled>${enabled}</Enabled></Settings><Actions><Exec><Command>C:\\Skolon-synk\\AD_sync.exe</Command></Exec></Actions></Task>`;
+    writeFileSync(join(tasks, 'Skolon/Gammal synk'), oldTask(true), 'utf16le');
+    writeFileSync(join(tasks, 'Skolon/Avstängd'), oldTask(false), 'utf16le');
+
+    expect((await world.json(['schedule', '--at', '04:15'])).otherTasks).toEqual(['Skolon\\Gammal synk']);
+    const file = join(tasks, 'AdSync nightly roster');
+    const task = readFileSync(file, 'utf8');
+    expect(task).toContain(windows.pathOf(world.path('AdSync.exe')));
+    expect(task).toMatch(/<StartWhenAvailable>true.*<Arguments>sync</s);
+    await world.expectExit(0, ['schedule', '--remove']);
+    expect(existsSync(file)).toBe(false);
+  });
+
+  it('names the way round when the add-on cannot be unpacked, and that way works', async () => {
+    const world = await startSmall({ AD_Client: undefined });
+    const [user] = readdirSync(join(windows.driveC, 'users')).filter((name) => name !== 'Public');
+    const folder = join(windows.driveC, 'users', user, 'AppData/Local/AdSync');
+    rmSync(folder, { recursive: true, force: true });
+    writeFileSync(folder, '');
+    onTestFinished(() => rmSync(folder));
+    expect((await world.expectExit(1)).stderr).toMatch(/add-on.*AppLocker.*AD_Client = portable/s);
+    world.configure({ AD_Client: 'portable' });
+    await world.expectExit(0);
+  });
+});
