@@ -3,16 +3,19 @@ import { isKnownKey, isSecretKey, mistakeIn, nearestKey, SCHOOL_ATTRIBUTE_KEYS }
 import { SettingsReader } from '../config/reader.ts';
 import { AdSyncError, Exit } from '../errors.ts';
 import type { Migration } from '../migrate/migration.ts';
-import type { OldKey } from '../migrate/old-key.ts';
+import { type OldKey, says } from '../migrate/old-key.ts';
 import type { OpenKey, Plan } from '../migrate/plan.ts';
 import { combined, type Proposal } from '../migrate/proposal.ts';
+import { allOfTexts } from '../migrate/search-parts.ts';
 import type { Log } from '../report/log.ts';
 import type { Terminal } from '../report/terminal.ts';
 import { Prompt } from './prompt.ts';
 
-/** An unknown key may hold a password, so its value is shown only where its shape or a suggestion says what it is. */
-export function describeOpenKey({ old, suggestions }: OpenKey): string {
-  const shown = suggestions.length || old.shape === 'dn' || old.value.trim().startsWith('(');
+const YES = /^(y|yes|j|ja)$/i;
+
+/** An unknown key may hold a password, so its value is shown only where its shape or its name says what it is. */
+export function describeOpenKey({ old, suggestions, blocking }: OpenKey): string {
+  const shown = suggestions.length || ['dn', 'yes-or-no'].includes(old.shape) || (blocking && !says(old, 'secret'));
   return `${old.key}${shown ? ` = ${old.value.trim()}` : ''} (${old.origin})`;
 }
 
@@ -43,7 +46,8 @@ export class Questions {
   }
 
   async confirm(question: string): Promise<boolean> {
-    return /^(y|yes|j|ja|)$/i.test(await this.ask(`${question} [Y/n]`));
+    const answer = await this.ask(`${question} [Y/n]`);
+    return !answer || YES.test(answer) || (!/^(n|no|nej)$/i.test(answer) && this.confirm(question));
   }
 
   close(): void {
@@ -86,13 +90,14 @@ export class Questions {
       (answer = await this.ask("Your choice, or the name of one of AdSync's settings (Enter leaves it open):"));
     ) {
       if (answer === '0') return this.migration.dismiss(old.key);
-      const chosen = /^(a|y|yes|j|ja)$/i.test(answer)
-        ? suggestions
-        : [suggestions[Number(answer) - 1] ?? asSetting(answer, old)].flat();
+      const chosen =
+        answer.toLowerCase() === 'a' || (YES.test(answer) && suggestions.length === 1)
+          ? suggestions
+          : [suggestions[Number(answer) - 1] ?? asSetting(answer, old)].flat();
       const mistake = chosen.length
         ? chosen.map(({ setting, value }) => mistakeIn(setting, value)).find(Boolean)
-        : `That is no choice. The nearest setting is ${nearestKey(answer)}`;
-      if (!mistake) return chosen.forEach((proposal) => this.migration.accept(besideOtherOus(proposal, plan)));
+        : `That is no choice${answer.length > 4 ? `. The nearest setting is ${nearestKey(answer)}` : ''}`;
+      if (!mistake) return chosen.forEach((proposal) => this.migration.accept(besideEarlier(proposal, plan)));
       this.terminal.warn(`${mistake}.`);
     }
   }
@@ -114,8 +119,10 @@ function asSetting(name: string, old: OldKey): Proposal[] {
     : [];
 }
 
-/** A further OU adds to those that the setting has. */
-function besideOtherOus(chosen: Proposal, { proposals }: Plan): Proposal {
-  const earlier = chosen.setting.endsWith('OU') && proposals.find(({ setting }) => setting === chosen.setting);
-  return earlier ? combined([chosen, earlier], `${earlier.value}|${chosen.value}`) : chosen;
+/** A further OU adds to those that the setting has, and a further filter narrows its filter. */
+function besideEarlier(chosen: Proposal, { proposals }: Plan): Proposal {
+  const earlier = /(OU|Filter)$/.test(chosen.setting) && proposals.find(({ setting }) => setting === chosen.setting);
+  if (!earlier) return chosen;
+  const values = [earlier.value, chosen.value];
+  return combined([chosen, earlier], chosen.setting.endsWith('OU') ? values.join('|') : allOfTexts(values));
 }

@@ -35,8 +35,7 @@ export async function run(args: Arguments, terminal: Terminal): Promise<ExitCode
       .filter(({ blocking }) => blocking)
       .map((open) => `${describeOpenKey(open)} may decide who is sent, but ${open.why}.`),
   ];
-  const remedy =
-    'Run "AdSync migrate" without --yes and answer its questions, or add the settings to the file yourself.';
+  const remedy = `Run "AdSync migrate" ${args.yes ? 'without --yes' : 'again'} and answer its questions, or add the settings to the file yourself.`;
   const error = left.length
     ? new AdSyncError(Exit.usage, 'The migration is not finished, and no sync will run until it is.', remedy, left)
     : undefined;
@@ -84,7 +83,7 @@ function describePlan({ proposals, irrelevant, open }: Plan): string[] {
       'Left open:',
       open.map(
         (each) =>
-          `  ${describeOpenKey(each)}: ${each.why}${each.suggestions[0] ? `. Perhaps ${each.suggestions[0].setting}` : ''}`,
+          `  ${describeOpenKey(each)}: ${each.why}${each.suggestions[0] ? `. Perhaps ${each.suggestions.map(({ setting, value }) => `${setting} = ${value}`).join(', or ')}` : ''}`,
       ),
     ),
   ];

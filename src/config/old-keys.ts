@@ -11,7 +11,7 @@ export const MIGRATION_SECTION = 'migratedKeys';
 const DOTNET_SECTIONS =
   /^(appSettings|configSections|configProtectedData|startup|runtime|connectionStrings|system\..*|location|log4net|nlog|entityFramework|assemblyBinding|uri)$/i;
 
-/** A value in a section of the old module's own. Its key is the way there, such as schools/school[2]/id. */
+/** A value in a section of the old module's own. Its key is the way there, such as schools/school[SK1]/name. */
 export interface SectionValue extends RawSetting {
   /** The elements from the section down to the one that holds the value, and then any attribute. */
   readonly steps: readonly { readonly name: string; readonly element?: Element }[];
@@ -23,7 +23,9 @@ export function customSectionValues({ mainRoot }: Config): SectionValue[] {
     const places = new Map<string, number>();
     for (const element of siblings) {
       tally(places, element.name);
-      const key = path ? `${path}/${element.name}[${places.get(element.name)}]` : element.name;
+      const label = labelOf(element);
+      const isUnique = label && siblings.filter((other) => labelOf(other) === label).length === 1;
+      const key = path ? `${path}/${element.name}[${isUnique ? label : places.get(element.name)}]` : element.name;
       const steps = [...above, { name: element.name, element }];
       const origin = originOf(element);
       for (const { name, value } of element.attributes.values()) {
@@ -37,6 +39,16 @@ export function customSectionValues({ mainRoot }: Config): SectionValue[] {
   const isSettingsFile = DOTNET_SECTIONS.test(mainRoot.name);
   walk(isSettingsFile ? [] : mainRoot.children.filter(({ name }) => !DOTNET_SECTIONS.test(name)), '', []);
   return values;
+}
+
+/** Better than a place in the list, which moves when a line is added above. */
+function labelOf(element: Element): string | undefined {
+  return (
+    attributeOf(element, 'id') ??
+    (element.attributes.has('value') || element.children.length
+      ? (attributeOf(element, 'key') ?? attributeOf(element, 'name'))
+      : undefined)
+  );
 }
 
 /** Enough to notice a change, without a second copy of the value. */

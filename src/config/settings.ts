@@ -9,7 +9,14 @@ import { type Place, readConnection, readPlace } from './connection-settings.ts'
 import { type DeliverySettings, readDelivery } from './delivery-settings.ts';
 import type { Config } from './load.ts';
 import { LOCAL_CONFIG } from './locate.ts';
-import { customSectionValues, migratedKeys, oldKeyWarnings, openKeys, unknownSettings } from './old-keys.ts';
+import {
+  customSectionValues,
+  migratedKeys,
+  MIGRATION_SECTION,
+  oldKeyWarnings,
+  openKeys,
+  unknownSettings,
+} from './old-keys.ts';
 import { SettingsReader } from './reader.ts';
 import { readRosterRules } from './roster-settings.ts';
 import { readSelection } from './selection-settings.ts';
@@ -75,7 +82,7 @@ function checked<T>(config: Config, log: Log, read: (reader: SettingsReader) => 
   const open = openKeys(config);
   for (const { key } of open) {
     reader.mistakes.add(
-      `${key} in the old config may decide who is sent, and migrate left it open. If you have placed it yourself, take open="true" off its line in ${LOCAL_CONFIG}.`,
+      `${key} in the old config may decide who is sent, and migrate left it open. If you have placed it yourself, take open="true" off its line under <${MIGRATION_SECTION}> in ${LOCAL_CONFIG}.`,
     );
   }
   const hasOldKeys =
@@ -91,7 +98,7 @@ function refuseMistakes({ config, mistakes }: SettingsReader, needsMigrating: bo
     `The settings in ${config.path} have ${countOf(mistakes.size, 'mistake')}.`,
     needsMigrating
       ? 'The config has keys that AdSync does not know, and a sync never guesses at them. Run "AdSync migrate" to map them.'
-      : `Correct the config, or put the settings in ${config.localPath}.`,
+      : `Correct the config, or put the settings in ${config.localPath}. For the old module's config, "AdSync migrate" does that.`,
     [...mistakes],
   );
 }

@@ -3,8 +3,9 @@ import { ATTRIBUTE_KEYS, type AttributeKey } from '../config/keys.ts';
 import { ATTRIBUTE_NAME } from '../config/values.ts';
 import type { AttributeUse } from '../directory/probes.ts';
 import { countOf } from '../roster/text.ts';
+import { parseYear } from '../roster/year.ts';
 import { type OldKey, roleOf, says } from './old-key.ts';
-import { type Proposal, propose } from './proposal.ts';
+import { type Proposal, propose, strangeDoubt } from './proposal.ts';
 import { itemsOf } from './shape.ts';
 import type { Concept } from './vocabulary.ts';
 
@@ -34,8 +35,16 @@ const NOT_A_FIELD: Concept[] = [
   'value',
   'model',
 ];
-const COMMON_ATTRIBUTES =
-  /^(extensionAttribute\d+|mail|userPrincipalName|homePhone|telephoneNumber|mobile|postalAddress|streetAddress|postalCode|l)$/i;
+const USUAL_ATTRIBUTES =
+  /^(mail|userPrincipalName|homePhone|telephoneNumber|mobile|postalAddress|streetAddress|postalCode|l)$/i;
+
+const GROUP_FORM = { name: '<school id>-<name>', fits: (value: string) => /.-./.test(value) && !/^CN=/i.test(value) };
+const FORMS: Partial<Record<AttributeKey, { name: string; fits: (value: string) => boolean }>> = {
+  AD_EmailAttribute: { name: 'an e-mail address', fits: (value) => value.includes('@') },
+  AD_GradeAttribute: { name: 'a year code', fits: (value) => parseYear(value.trim()) !== undefined },
+  AD_ClassAttribute: GROUP_FORM,
+  AD_GroupAttribute: GROUP_FORM,
+};
 
 /** AdSync reads these as the old module is published to, and has no setting for them. */
 export const FIXED_ATTRIBUTES =
@@ -63,17 +72,46 @@ export function proposeAttribute(old: OldKey, uses: ReadonlyMap<string, Attribut
   }
   const names = attributeNamesIn(old);
   const holders = Math.max(0, ...names.map((name) => uses.get(name.toLowerCase())?.holders ?? 0));
-  if (!names.length || !(holders || says(old, 'attribute') || COMMON_ATTRIBUTES.test(old.value.trim()))) return [];
+  if (
+    !names.length ||
+    !(
+      holders ||
+      says(old, 'attribute') ||
+      USUAL_ATTRIBUTES.test(old.value.trim()) ||
+      /^extensionAttribute/i.test(old.value)
+    )
+  )
+    return [];
 
   const found = `${countOf(holders, 'user has', 'users have')} it`;
-  const decidesWhoIsSent = ['AD_SchoolAttribute', 'AD_ClassAttribute', 'AD_GroupAttribute'].includes(field);
-  // "School name attribute" may be the school's name, not its id.
-  const mayBeName = field === 'AD_SchoolAttribute' && /(school|skol\w?)\W?_?nam[en]/i.test(old.key);
-  const doubt =
-    !holders && decidesWhoIsSent
-      ? `no user has ${old.value.trim()}`
-      : mayBeName
-        ? 'it may hold names, not ids'
-        : undefined;
-  return [propose(setting, names.join(','), [old], found, doubt)];
+  const values = names.flatMap((name) => [...(uses.get(name.toLowerCase())?.values ?? [])]);
+  return [propose(setting, names.join(','), [old], found, doubtAbout(old, field, values))];
+}
+
+function doubtAbout(old: OldKey, field: AttributeKey, values: readonly string[]): string | undefined {
+  const form = FORMS[field];
+  const decidesWhoIsSent = /School|Class|Group/.test(field);
+  if (!values.length && decidesWhoIsSent) return `no user has ${old.value.trim()}`;
+  if (values.length && form && !values.some(form.fits)) return `no value of ${old.value.trim()} is ${form.name}`;
+  if (field === 'AD_SchoolAttribute' && /(school|skol\w?)\W?_?nam[en]/i.test(old.key))
+    return 'it may hold names, not ids';
+  // A guardian's e-mail address looks just like a pupil's.
+  return decidesWhoIsSent || USUAL_ATTRIBUTES.test(old.value.trim()) ? undefined : strangeDoubt(old.strange);
+}
+
+/** StudentSchoolFormAttribute must not overrule SchoolAttribute for the pupils. */
+export function doubtingStrangeAttributes(proposals: readonly Proposal[]): Proposal[] {
+  const fieldName = ({ setting }: Proposal): string => setting.replace(/Student|Teacher/, '');
+  const isOverruled = (proposal: Proposal): boolean =>
+    proposal.setting.endsWith('Attribute') &&
+    proposals.some(
+      (other) =>
+        other.setting === fieldName(proposal) &&
+        other.value !== proposal.value &&
+        !other.doubt &&
+        !other.strange?.length,
+    );
+  return proposals.map((proposal) =>
+    isOverruled(proposal) ? { ...proposal, doubt: proposal.doubt ?? strangeDoubt(proposal.strange) } : proposal,
+  );
 }

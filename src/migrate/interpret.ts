@@ -1,14 +1,15 @@
 import { SCHOOL_ATTRIBUTE_KEYS } from '../config/key-names.ts';
 import type { AttributeUse } from '../directory/probes.ts';
 import { fold, splitList } from '../roster/text.ts';
-import { attributeNamesIn, proposeAttribute } from './attribute-rules.ts';
+import { attributeNamesIn, doubtingStrangeAttributes, proposeAttribute } from './attribute-rules.ts';
 import type { Evidence } from './evidence.ts';
-import { kindOf, type OldKey, roleOf, says } from './old-key.ts';
+import { kindOf, type OldKey, roleOf, says, withoutHabits } from './old-key.ts';
 import type { Proposal } from './proposal.ts';
 import { isIdKey, withSchools } from './schools.ts';
 import { searchPartsOf } from './search-parts.ts';
 import { proposeSearch } from './search-rules.ts';
 import { type Given, groupTargets, peopleTargets } from './search-targets.ts';
+import { itemsOf } from './shape.ts';
 import { proposeValue } from './value-rules.ts';
 
 export interface Interpretation {
@@ -23,7 +24,7 @@ export async function interpret(found: readonly OldKey[], given: Given, evidence
   const givenAttributes = SCHOOL_ATTRIBUTE_KEYS.flatMap((setting) => given(setting) ?? []);
   const uses = await evidence.userAttributes([...found.flatMap(attributeNamesIn), ...givenAttributes]);
   const schoolIds = schoolIdsIn(found, uses, given);
-  const oldKeys = withSchools(found, schoolIds);
+  const oldKeys = withoutHabits(withSchools(found, schoolIds));
   const usable = oldKeys.filter((old) => !old.isLabel && !isIdKey(old));
 
   const parts = searchPartsOf(usable, (old) => uses.has(old.value.trim().toLowerCase()));
@@ -33,10 +34,12 @@ export async function interpret(found: readonly OldKey[], given: Given, evidence
     const asValue = proposeValue(old, schoolIds);
     proposals.push(...(asAttribute.some(({ doubt }) => !doubt) || !asValue.length ? asAttribute : asValue));
   }
-  for (const target of [...peopleTargets(parts, given), ...(await groupTargets(parts, schoolIds, given, evidence))]) {
+  const listed = given('Schools') ?? proposals.find(({ setting, doubt }) => setting === 'Schools' && !doubt)?.value;
+  const groupSearches = await groupTargets(parts, listed ? itemsOf(listed) : schoolIds, given, evidence);
+  for (const target of [...peopleTargets(parts, given), ...groupSearches]) {
     proposals.push(...(await proposeSearch(target, evidence)));
   }
-  return { oldKeys, proposals: withoutOverruledSeparators(proposals, oldKeys) };
+  return { oldKeys, proposals: doubtingStrangeAttributes(withoutOverruledSeparators(proposals, oldKeys)) };
 }
 
 /** The ids that people have, in any attribute that may be the school attribute. */

@@ -7,9 +7,10 @@ import { withDirectory } from '../directory/connect.ts';
 import type { Log } from '../report/log.ts';
 import { type Answers, Evidence } from './evidence.ts';
 import { interpret } from './interpret.ts';
-import { oldKeysOf, says } from './old-key.ts';
+import { isNamesake, oldKeysOf, says } from './old-key.ts';
 import { makePlan, type Plan } from './plan.ts';
 import type { Proposal } from './proposal.ts';
+import { isAlwaysTrue } from './shape.ts';
 
 /** One migration of one config: plans it, takes the administrator's answers, and writes the result. */
 export class Migration {
@@ -31,10 +32,14 @@ export class Migration {
 
   /** Connects anew each time, since an answer may take longer than a server waits. */
   async plan(log: Log): Promise<Plan> {
-    const { place, connection } = connectionSettings(this.config);
+    const usable = new Map([...this.config.settings].filter(([, raw]) => !isNamesake(raw)));
+    const { place, connection } = connectionSettings({ ...this.config, settings: usable });
     const migrated = new Set([...this.stale, ...this.kept.flatMap(({ became }) => became)].map(foldKey));
     const current = this.configWith(this.accepted);
-    const given = (setting: string): string | undefined => current.settings.get(foldKey(setting))?.value || undefined;
+    const given = (setting: string): string | undefined => {
+      const raw = current.settings.get(foldKey(setting));
+      return !raw?.value || isNamesake(raw) || isAlwaysTrue(raw.value) ? undefined : raw.value;
+    };
     const interpretation = await withDirectory(connection, log, (searcher) =>
       interpret(oldKeysOf(this.config), given, new Evidence(searcher, place, this.answers)),
     );

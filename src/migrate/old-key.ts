@@ -1,5 +1,5 @@
 import type { RawSetting } from '../config/app-settings.ts';
-import { isKnownKey } from '../config/key-names.ts';
+import { isKnownKey, mistakeIn } from '../config/key-names.ts';
 import type { Config } from '../config/load.ts';
 import { customSectionValues, type SectionValue } from '../config/old-keys.ts';
 import { attributeOf, childrenNamed, type Element } from '../config/xml.ts';
@@ -27,11 +27,28 @@ export interface SchoolClaim {
 }
 
 export function oldKeysOf(config: Config): OldKey[] {
-  const settings = [...config.mainSettings.values()].filter(({ key }) => !isKnownKey(key));
+  const settings = [...config.mainSettings.values()].filter(
+    (setting) => !isKnownKey(setting.key) || isNamesake(setting),
+  );
   return [
     ...settings.map((setting) => named({ ...setting, isLabel: false }, [{ name: setting.key }])),
     ...customSectionValues(config).map(fromSection),
   ];
+}
+
+/** An old key that happens to have one of our names, with a value that ours does not take: AD_StudentOU = Elever. */
+export function isNamesake({ key, value }: RawSetting): boolean {
+  return /^AD_.*(OU|Filter|Attribute)$/i.test(key) && mistakeIn(key, value) !== undefined;
+}
+
+/** A strange word that many keys share, or that the pupils' and teachers' keys both have, is a habit of naming. */
+export function withoutHabits(oldKeys: readonly OldKey[]): OldKey[] {
+  const isHabit = (word: string): boolean => {
+    const holders = oldKeys.filter(({ strange }) => strange.includes(word));
+    const subjects = new Set(holders.flatMap((old) => roleOf(old) ?? kindOf(old) ?? []));
+    return word.length === 1 || holders.length > 3 || subjects.size > 1;
+  };
+  return oldKeys.map((old) => ({ ...old, strange: old.strange.filter((word) => !isHabit(word)) }));
 }
 
 export function named<T extends RawSetting & { isLabel: boolean }>(old: T, path: OldKey['path']): T & OldKey {
@@ -45,7 +62,8 @@ function fromSection({ steps, ...setting }: SectionValue): OldKey {
     return { element, name: isPairValue ? '' : label ? `${name} ${attributeOf(element, label)}` : name };
   });
   const [owner, last] = steps.slice(-2);
-  return named({ ...setting, isLabel: !last?.element && last?.name.toLowerCase() === labelOf(owner?.element) }, path);
+  const isLabel = !last?.element && [labelOf(owner?.element), 'serializeas'].includes(last?.name.toLowerCase());
+  return named({ ...setting, isLabel }, path);
 }
 
 /** The attribute that says what an element is about: <add key="ElevOU" value>, or <search type="class" filter>. */

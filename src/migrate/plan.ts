@@ -2,9 +2,10 @@ import { mistakeIn } from '../config/key-names.ts';
 import { groupBy } from '../roster/collections.ts';
 import type { Interpretation } from './interpret.ts';
 import { kindOf, type OldKey, roleOf, says } from './old-key.ts';
-import { combined, type Proposal } from './proposal.ts';
+import { combined, type Proposal, strangeDoubt } from './proposal.ts';
 import { looksLikeFilter } from './search-parts.ts';
 import type { Given } from './search-targets.ts';
+import { isAlwaysTrue } from './shape.ts';
 import { whyIrrelevant } from './value-rules.ts';
 
 export interface Plan {
@@ -69,20 +70,23 @@ export function makePlan({ oldKeys, proposals: all }: Interpretation, decisions:
     const suggestions = weighed.filter(({ doubt, sources }) => doubt && sources[0]?.key === old.key);
     if (proposals.some(comesFrom(old)) && !suggestions.length) continue;
     const unneeded = fresh.filter(comesFrom(old)).map(whyUnneeded);
-    const why = decisions.irrelevant.has(old.key)
-      ? 'you said so'
-      : unneeded.length && unneeded.every(Boolean)
-        ? unneeded[0]
-        : suggestions.length
-          ? undefined
-          : whyIrrelevant(old);
+    const isGroupSearch = !roleOf(old) && kindOf(old) && (old.shape === 'dn' || old.shape === 'filter');
+    const why = [
+      decisions.irrelevant.has(old.key) && 'you said so',
+      unneeded.every(Boolean) && unneeded[0],
+      isGroupSearch && model === '1' && 'group model 1 does not use it',
+      (!suggestions.length || isAlwaysTrue(old.value)) && whyIrrelevant(old),
+    ].find(Boolean);
+    const unplaced = isGroupSearch
+      ? 'nothing says which school it is for, as in School.<id>.ClassOU'
+      : 'nothing says what it is for';
     if (why) irrelevant.push({ old, why });
     else
       open.push({
         old,
         suggestions,
-        why: suggestions[0]?.doubt ?? 'nothing says what it is for',
-        blocking: mayDecideWhoIsSent(old, suggestions),
+        why: suggestions[0]?.doubt ?? unplaced,
+        blocking: mayDecideWhoIsSent(old, suggestions, proposals),
       });
   }
   return { proposals, irrelevant, open };
@@ -90,9 +94,12 @@ export function makePlan({ oldKeys, proposals: all }: Interpretation, decisions:
 
 /** The proposals for one setting. At most one comes out with no doubt. */
 function weigh(rivals: readonly Proposal[], given: Given): Proposal[] {
+  const plain = rivals.find(({ doubt, strange }) => !doubt && !strange?.length);
   const checked = rivals.map((proposal) => {
-    const taken = given(proposal.setting) === undefined ? undefined : `${proposal.setting} has another value already`;
-    return { ...proposal, doubt: proposal.doubt ?? taken ?? mistakeIn(proposal.setting, proposal.value) };
+    const { setting, value, doubt, strange } = proposal;
+    const taken = given(setting) === undefined ? undefined : `${setting} has another value already`;
+    const outranked = plain && plain.value !== value ? strangeDoubt(strange) : undefined;
+    return { ...proposal, doubt: doubt ?? taken ?? outranked ?? mistakeIn(setting, value) };
   });
   const [first, ...others] = checked.filter(({ doubt }) => !doubt);
   if (!first) return checked;
@@ -105,10 +112,17 @@ function weigh(rivals: readonly Proposal[], given: Given): Proposal[] {
   }));
 }
 
-function mayDecideWhoIsSent(old: OldKey, suggestions: readonly Proposal[]): boolean {
-  if (looksLikeFilter(old)) return true;
+function mayDecideWhoIsSent(old: OldKey, suggestions: readonly Proposal[], taken: readonly Proposal[]): boolean {
+  // Skolon imports nobody who has no class or group.
+  const leavesNoGroups =
+    suggestions.some(({ setting }) => isGroupSource(setting)) && !taken.some(({ setting }) => isGroupSource(setting));
+  if (looksLikeFilter(old) || leavesNoGroups) return true;
   const isOu = old.shape === 'dn' || suggestions.some(({ setting }) => setting.endsWith('OU'));
   return (
     isOu && !says(old, 'obsolete') && Boolean(roleOf(old) ?? kindOf(old) ?? old.school ?? says(old, 'user', 'exclude'))
   );
+}
+
+function isGroupSource(setting: string): boolean {
+  return /(Class|Group)(Attribute|OU|Filter)$/.test(setting);
 }

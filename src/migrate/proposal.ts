@@ -10,6 +10,8 @@ export interface Proposal {
   readonly evidence: readonly string[];
   /** With a doubt it is only a suggestion. */
   readonly doubt?: string;
+  /** Words in the names that we do not know. They may change the meaning, so a proposal without any goes first. */
+  readonly strange?: readonly string[];
 }
 
 export function propose(
@@ -27,6 +29,7 @@ export function propose(
     setting,
     value,
     sources: distinct([...from, ...idKeys]),
+    strange: from.flatMap(({ strange }) => strange),
     evidence: [
       words.length ? `the name says ${words.join(' + ')}` : '',
       `the value is ${shapes.join(' and ')}`,
@@ -36,7 +39,7 @@ export function propose(
   };
 }
 
-export function distinct(sources: readonly RawSetting[]): RawSetting[] {
+function distinct(sources: readonly RawSetting[]): RawSetting[] {
   return [...new Map(sources.map((source) => [source.key, source])).values()];
 }
 
@@ -48,5 +51,10 @@ export function combined(parts: readonly [Proposal, ...Proposal[]], value: strin
     sources: distinct(parts.flatMap(({ sources }) => sources)),
     evidence: [...new Set(parts.flatMap(({ evidence }) => evidence))],
     doubt: parts.find(({ doubt }) => doubt)?.doubt,
+    strange: parts.flatMap(({ strange = [] }) => strange),
   };
+}
+
+export function strangeDoubt(words: readonly string[] = []): string | undefined {
+  return words.length ? `"${[...new Set(words)].join(' ')}" in the name may change what it means` : undefined;
 }

@@ -3,7 +3,7 @@ import type { GroupKind, Role } from '../roster/model.ts';
 import { fieldOf } from './attribute-rules.ts';
 import { kindOf, type OldKey, roleOf, says, type SchoolClaim } from './old-key.ts';
 import { isIdKey } from './schools.ts';
-import { itemsOf } from './shape.ts';
+import { itemsOf, yesOrNoOf } from './shape.ts';
 
 /** An OU or a filter from the old config, and whom it seems to be for. */
 export interface SearchPart {
@@ -28,6 +28,9 @@ export function searchPartsOf(oldKeys: readonly OldKey[], isAttribute: (old: Old
     const value = old.value.trim();
     const attribute = values.includes(old) ? attributeHalfOf(old, attributes) : undefined;
     if (attribute) return part('filter', pairFilter(attribute.value.trim(), value), attribute);
+    // A person's place is an OU, so a CN is a group that they must be in.
+    if (old.shape === 'dn' && roleOf(old) && says(old, 'group') && /^CN=/i.test(value))
+      return part('filter', formatFilter(equals('memberOf', value)));
     if (old.shape === 'dn') return part('ou', value);
     if (old.shape === 'filter')
       return says(old, 'secret', 'unrelated') && !value.startsWith('(') ? [] : part('filter', value);
@@ -45,10 +48,10 @@ export function searchPartsOf(oldKeys: readonly OldKey[], isAttribute: (old: Old
 export function looksLikeFilter(old: OldKey): boolean {
   if (old.shape === 'filter') return true;
   if (old.shape === 'empty' || says(old, 'unrelated', 'secret')) return false;
-  return (
-    says(old, 'filter') ||
-    (isPlain(old) && says(old, 'type', 'value') && Boolean(roleOf(old) ?? kindOf(old) ?? says(old, 'user')))
-  );
+  const aboutWho = Boolean(subjectOf(old) ?? old.school) || says(old, 'user', 'school', 'filter');
+  if (old.shape === 'yes-or-no' && !says(old, 'value'))
+    return aboutWho && yesOrNoOf(old.value) === says(old, 'exclude');
+  return says(old, 'filter', 'value') || (aboutWho && says(old, 'type', 'exclude'));
 }
 
 function isPlain(old: OldKey): boolean {
@@ -106,7 +109,9 @@ function pairFilter(attribute: string, value: string): string {
 /** Filters of different kinds narrow each other: one for all, one for a role, one made of an attribute and a value. */
 export function allOfTexts(filters: readonly string[]): string {
   const clauses = [...new Set(filters)];
-  return clauses.length === 1
-    ? clauses.join('')
-    : `(&${clauses.map((text) => (text.startsWith('(') ? text : `(${text})`)).join('')})`;
+  return clauses.length === 1 ? clauses.join('') : `(&${clauses.map(parenthesised).join('')})`;
+}
+
+export function parenthesised(filter: string): string {
+  return filter.startsWith('(') ? filter : `(${filter})`;
 }

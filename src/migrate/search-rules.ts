@@ -1,8 +1,13 @@
-import { type Filter, GROUPS, USERS } from '../directory/filter.ts';
+import { GROUPS, USERS } from '../directory/filter.ts';
 import { countOf } from '../roster/text.ts';
 import type { Evidence } from './evidence.ts';
-import { combined, type Proposal, propose } from './proposal.ts';
-import { allOfTexts, type SearchPart } from './search-parts.ts';
+import { roleOf, says } from './old-key.ts';
+import { combined, type Proposal, propose, strangeDoubt } from './proposal.ts';
+import { allOfTexts, parenthesised, type SearchPart } from './search-parts.ts';
+import { isAlwaysTrue } from './shape.ts';
+import { wordingOf } from './words.ts';
+
+const KINDS = { user: USERS, group: GROUPS };
 
 /** One search of ours, such as the pupils', and the old parts that seem to belong to it. */
 export interface Target {
@@ -18,7 +23,7 @@ export interface Target {
 
 /** Tries each part against the directory, and joins those that belong together. */
 export async function proposeSearch(target: Target, evidence: Evidence): Promise<Proposal[]> {
-  const kind: Filter = target.finds === 'user' ? USERS : GROUPS;
+  const kind = KINDS[target.finds];
   const ous: Proposal[] = [];
   for (const part of target.ous) {
     const dns = await evidence.findOus(part.text);
@@ -42,26 +47,37 @@ export async function proposeSearch(target: Target, evidence: Evidence): Promise
   const bases = (await evidence.findOus(target.givenOu ?? ou.find(({ doubt }) => !doubt)?.value ?? '')) ?? [];
 
   const filters: Proposal[] = [];
-  for (const part of target.filters) {
-    const matches = await evidence.count(kind, bases, part.text);
-    // A school may well have no teaching groups, but a role's filter that finds nobody has been misread.
-    const doubt =
-      matches === undefined
-        ? 'it is not a valid filter'
-        : matches || target.finds === 'group'
-          ? undefined
-          : 'it matches nobody';
-    filters.push(
-      propose(
-        target.filterSetting,
-        part.text,
-        part.from,
-        `it matches ${countOf(matches ?? 0, target.finds)}`,
-        doubt ?? target.doubtAbout(part),
-      ),
-    );
-  }
+  for (const part of target.filters) filters.push(await proposeFilter(part, target, bases, evidence));
   return [...ou, ...joinedFilters(filters, target.filters)];
+}
+
+async function proposeFilter(
+  part: SearchPart,
+  target: Target,
+  bases: readonly string[],
+  evidence: Evidence,
+): Promise<Proposal> {
+  const kind = KINDS[target.finds];
+  // Only as a suggestion: `propose` doubts every such name.
+  const text = part.from.some((old) => says(old, 'exclude')) ? `(!${parenthesised(part.text)})` : part.text;
+  const [matches, all = 0] = [await evidence.count(kind, bases, text), await evidence.count(kind, bases, undefined)];
+  const doubt = (): string | undefined => {
+    if (matches === undefined) return 'it is not a valid filter';
+    // A school may well have no teaching groups, but a role's filter that finds nobody has been misread.
+    if (target.finds === 'group') return undefined;
+    if (!matches) return 'it matches nobody';
+    if (!bases.length && part.role && !isAlwaysTrue(text)) return `there is no ${target.ouSetting} for it to search`;
+    // A filter with a strange name may pick out the few who are not to be sent.
+    const borneOut = matches * 2 > all || roleOf(wordingOf(text)) === part.role;
+    return borneOut ? undefined : strangeDoubt(part.from.flatMap(({ strange }) => strange));
+  };
+  return propose(
+    target.filterSetting,
+    text,
+    part.from,
+    `it matches ${matches ?? 0} of ${countOf(all, target.finds)}`,
+    doubt() ?? target.doubtAbout(part),
+  );
 }
 
 /** Joins the sure proposals whose parts are alike. Others stay apart, and so meet as rivals for the setting. */

@@ -3,9 +3,11 @@ import { GROUPS } from '../directory/filter.ts';
 import { type GroupKind, ROLES, type Role } from '../roster/model.ts';
 import { fold } from '../roster/text.ts';
 import type { Evidence } from './evidence.ts';
-import { says } from './old-key.ts';
+import { roleOf, says } from './old-key.ts';
 import type { SearchPart } from './search-parts.ts';
 import type { Target } from './search-rules.ts';
+import { isAlwaysTrue } from './shape.ts';
+import { wordingOf } from './words.ts';
 
 /** The value of one of our settings, if it has one already. */
 export type Given = (setting: string) => string | undefined;
@@ -13,8 +15,17 @@ export type Given = (setting: string) => string | undefined;
 const PLACEHOLDER = /\{\w*\}|%\w+%|<\w+>/g;
 
 /** The pupils' and the teachers' search. A part that names no role may serve both. */
-export function peopleTargets(parts: readonly SearchPart[], given: Given): Target[] {
-  const shared = parts.filter(({ role, kind, school, from }) => !role && !kind && (!school || says(from[0], 'user')));
+export function peopleTargets(found: readonly SearchPart[], given: Given): Target[] {
+  const isShared = ({ role, kind, school, from }: SearchPart): boolean =>
+    !role && !kind && (!school || says(from[0], 'user'));
+  // OU1 and OU2 say nothing, but OU=Elever and OU=Lärare do.
+  const roleInValue = (part: SearchPart): Role | undefined =>
+    isShared(part) && part.is === 'ou' && !part.from[0].strange.length
+      ? roleOf(wordingOf(part.text.split(',')[0] ?? ''))
+      : undefined;
+  const valuesTell = ROLES.every((role) => found.some((part) => roleInValue(part) === role));
+  const parts = found.map((part) => (valuesTell ? { ...part, role: part.role ?? roleInValue(part) } : part));
+  const shared = parts.filter(isShared);
   const own = (role: Role, is: SearchPart['is']): SearchPart[] =>
     parts.filter((part) => part.role === role && part.is === is);
   const settingOf = (role: Role, part: 'OU' | 'Filter'): string => `AD_${ROLE_KEY_PART[role]}${part}`;
@@ -77,6 +88,7 @@ export async function groupTargets(
       // Without an OU or a filter of the school's own, every school would get the same groups.
       const alone = schoolIds.length === 1 && !named.length;
       if (!alone && ![...ous, ...filters].some(({ school }) => school)) continue;
+      if (!ous.length && filters.length && filters.every(({ text }) => isAlwaysTrue(text))) continue;
       const ouSetting = schoolKey(id, `${word}OU`);
       targets.push({
         finds: 'group',

@@ -6,7 +6,7 @@ import { FIXED_ATTRIBUTES } from './attribute-rules.ts';
 import { kindOf, type OldKey, says, saysOnly } from './old-key.ts';
 import { type Proposal, propose } from './proposal.ts';
 import { isIdKey } from './schools.ts';
-import { itemsOf } from './shape.ts';
+import { isAlwaysTrue, itemsOf, yesOrNoOf } from './shape.ts';
 
 type Rule = (old: OldKey, schoolIds: readonly string[]) => Proposal[] | undefined;
 
@@ -22,7 +22,10 @@ const separators: Rule = (old) => {
 };
 
 const renames: Rule = (old) => {
-  const shaped = old.shape === 'regex' || old.shape === 'replacement';
+  const shaped =
+    old.shape === 'regex' ||
+    old.shape === 'replacement' ||
+    (says(old, 'name') && /search|find|match|s[oö]k/i.test(old.key));
   if (!says(old, 'regex', 'replace') && !(shaped && (kindOf(old) ?? says(old, 'name')))) return undefined;
   if (old.shape === 'yes-or-no' || (old.shape === 'empty' && !says(old, 'replace'))) return undefined;
   const part =
@@ -38,7 +41,7 @@ const renames: Rule = (old) => {
       old.school ? schoolKey(old.school.id, part) : `Group${part}`,
       old.value,
       [old],
-      undefined,
+      'it renames classes and teaching groups alike',
       doubt ?? old.school?.doubt,
     ),
   ];
@@ -73,8 +76,8 @@ const groupModel: Rule = (old) => {
 };
 
 const switches: Rule = (old) => {
-  const on = /^\s*(true|yes|ja|1)\s*$/i.test(old.value);
-  if (old.shape !== 'yes-or-no' && !/^\s*[01]\s*$/.test(old.value)) return undefined;
+  const on = yesOrNoOf(old.value);
+  if (on === undefined) return undefined;
   if (says(old, 'nested')) return [propose('AD_NestedGroups', String(on), [old])];
   if (!says(old, 'disabled') || !says(old, 'exclude', 'include')) return undefined;
   return [propose('AD_SkipDisabled', String(on === says(old, 'exclude')), [old])];
@@ -99,9 +102,18 @@ export function whyIrrelevant(old: OldKey): string | undefined {
   if (old.shape === 'empty') return 'it is empty';
   if (old.isLabel) return 'it only names the value beside it';
   if (isIdKey(old)) return "it only gives a school's id";
+  if (isAlwaysTrue(old.value)) return 'it selects everything';
   if (old.shape === 'dn' || old.shape === 'filter') return undefined;
   if (says(old, 'secret')) return 'AdSync takes no secret from a key that it does not know';
   if (says(old, 'unrelated') && !says(old, 'proxy')) return "it is about the old module's own workings";
+  if (
+    old.shape === 'yes-or-no' &&
+    says(old, 'include') &&
+    !old.strange.length &&
+    yesOrNoOf(old.value) &&
+    !says(old, 'exclude')
+  )
+    return 'AdSync always does so';
   if (joinsSchoolAndName(old)) return 'AdSync always joins school id and name with a hyphen';
   if (FIXED_ATTRIBUTES.test(old.value) && !says(old, 'filter', 'type'))
     return `AdSync always reads ${old.value.trim()}`;

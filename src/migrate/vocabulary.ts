@@ -3,12 +3,12 @@
  * over å, ä and ö. Endings such as -s, -er and -ens need no entry of their own.
  */
 export const VOCABULARY = {
-  student: 'student stud pupil learner child children elev studerande barn',
+  student: 'student stud stu pupil learner child children elev studerande barn',
   teacher:
-    'teacher staff employee instructor faculty educator tutor personnel larar laerar personal pedagog anstalld medarbetar',
+    'teacher tchr staff employee instructor faculty educator tutor personnel larar laerar personal pedagog anstalld medarbetar',
   user: 'user person people account everyone anvandar anvaendar konto konton',
-  school: 'school schoolunit unit campus skol skolenhet enhet',
-  class: 'class homeroom klass',
+  school: 'school sch schl schoolunit unit campus skol skolenhet enhet',
+  class: 'class cls homeroom mentorgroup klass kl mentorsgrupp',
   group: 'group grp course subject lesson teaching education grupp kurs amne undervisning lektion',
 
   email: 'email mail mailaddress epost mejl',
@@ -20,7 +20,7 @@ export const VOCABULARY = {
   city: 'city town locality ort postort stad',
 
   ou: 'ou dn base basedn root container path subtree scope organizationalunit organisationalunit orgunit bas rot sokvag katalog organisationsenhet',
-  filter: 'filter filtrering query criteria condition selection selector urval villkor fraga',
+  filter: 'filter filtrera filtrering query criteria condition selection selector urval villkor fraga',
   attribute: 'attribute attribut attrib attr field property prop falt faelt egenskap',
   value: 'value val equals varde vaerde',
   type: 'type role category kind typ roll kategori',
@@ -36,8 +36,8 @@ export const VOCABULARY = {
   proxy: 'proxy',
 
   exclude:
-    'exclude excluded exclusion ignore skip not except omit deny blacklist exkludera exkluderad undanta undantag undantagna ignorera hoppa ej inte',
-  include: 'include included sync inkludera synka medta',
+    'exclude excluded exclusion excl hidden invert inverted inverse negate ignore skip not except omit deny blacklist exkludera exkluderad undanta undantag undantagna ignorera hoppa ej inte bort dold dolda omvand',
+  include: 'include included enable enabled active sync aktiv inkludera synka medta',
   obsolete: 'old former previous backup archive unused test gammal gamla tidigare arkiv',
   secret: 'password passwd pwd pass secret token apikey credential losen losenord hemlighet',
   unrelated:
@@ -45,7 +45,7 @@ export const VOCABULARY = {
     'endpoint smtp server port sender recipient notify notification alert error database db connection connstring ' +
     'provider cache temp culture language aspnet webpages databas mottagare avsandare intervall tidsgrans',
   filler:
-    'ad ldap activedirectory directory skolon synk app config configuration setting section add item entry list map ' +
+    'ad ldap activedirectory directory skolon synk app application properties config configuration setting section add item entry list map ' +
     'mapping default search find match with to from for of the and in is use all per multi string char character home ' +
     'postal post level location source import export login logon installning lista sok med till fran och av hem tecken strang anvand standard tillhorighet',
 } as const;

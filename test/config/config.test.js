@@ -8,7 +8,8 @@ import { writeLocalConfig } from '../../src/config/local-file.ts';
 import { connectionSettings, syncSettings } from '../../src/config/settings.ts';
 import { KEYS } from '../../src/config/keys.ts';
 import { AdSyncError } from '../../src/errors.ts';
-import { configXml, scratchFolder } from '../support/program.js';
+import { configXml } from '../support/config-xml.js';
+import { scratchFolder } from '../support/program.js';
 import { anyText, forAll } from '../support/property.js';
 import { sampleSettings } from '../support/world.js';
 

@@ -66,6 +66,21 @@ export const INVENTED_CONFIGS = [
     },
   ],
   [
+    'our own names with other values, and filters that are always true',
+    'model1',
+    {
+      ...MODEL_1,
+      AD_StudentOU: 'Skola',
+      AD_TeacherOU: 'Skola',
+      AD_FilterAttribute: 'title',
+      AD_StudentFilter: 'Elev',
+      AD_TeacherFilter: 'Lärare',
+      AD_SchAttr: 'department',
+      AD_Grade: 'employeeType',
+      AD_ClassFilter: '(objectClass=*)',
+    },
+  ],
+  [
     'a filter pair for one role',
     'model1',
     { ...PLAIN, TeacherOU: 'OU=Skola', PERSONAL_FILTER_ATTRIBUT: 'title', PERSONAL_FILTER_VARDE: 'Lärare' },

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { wordingOf } from '../../src/migrate/words.ts';
-import { configXml } from '../support/program.js';
+import { configXml } from '../support/config-xml.js';
 import { PUPILS, SAMPLE_PEOPLE, startWorld, watchDirectory } from '../support/world.js';
 import { INVENTED_CONFIGS, PLAIN } from './invented-configs.js';
 
@@ -78,6 +78,9 @@ describe('migrate --yes', () => {
     ['a filter for nobody in particular', { Urval: '(title=Elev)' }, 'Urval'],
     ['a filter that leaves people out', { ExcludeStudentFilter: '(sn=Sjö)' }, 'ExcludeStudentFilter'],
     ['a filter that matches nobody', { TeacherFilter: '(title=Rektor)' }, 'TeacherFilter'],
+    ['a filter for a few, under a strange name', { ElevSekretessFilter: '(sn=Sjö)' }, '"sekretess"'],
+    ['a pair that is for no role', { FlagAttribute: 'title', FlagValue: 'Elev' }, 'FlagValue'],
+    ['a switch that turns a role off', { SyncTeachers: 'false' }, 'SyncTeachers = false'],
     ['half of a pair', { TeacherFilterValue: 'Lärare' }, 'TeacherFilterValue'],
     [
       'two filters for one role',
@@ -99,6 +102,22 @@ describe('migrate --yes', () => {
     expect((await world.json(['migrate', '--yes'])).open).toMatchObject([{ key: 'Gizmo', blocking: false }]);
     expect((await world.json([])).warnings).toEqual([expect.stringContaining('Gizmo')]);
     expect(requests.flatMap(({ attributes }) => attributes).join()).not.toMatch(/hemligt/i);
+  });
+
+  it('does not let a key with a strange word, or the wrong kind of values, take an attribute', async () => {
+    const world = await startOld({
+      ...PLAIN,
+      StudentSchoolFormAttribute: 'title',
+      GuardianMobileAttribute: 'homePhone2',
+      ClassTeacherAttribute: 'title',
+    });
+    const { open, settings } = await world.json(['migrate', '--yes']);
+    expect(open.map(({ key }) => key)).toEqual([
+      'StudentSchoolFormAttribute',
+      'GuardianMobileAttribute',
+      'ClassTeacherAttribute',
+    ]);
+    expect(settings).toHaveLength(Object.keys(PLAIN).length);
   });
 
   it('reads a local config as the first release wrote it', async () => {
@@ -128,6 +147,12 @@ describe('migrate, asking', () => {
     expect(world.local()).toContain('<add key="AD_StudentFilter" value="(title=Elev)" /> <!-- from Urval -->');
     expect((await world.json([])).warnings).toEqual([]);
     expect(world.lastUpload().people).toHaveLength(SAMPLE_PEOPLE);
+  });
+
+  it('offers a filter that leaves people out as its opposite', async () => {
+    const world = await startOld({ ...PLAIN, StudentFilter: 'department=ASO', StudentExcludeFilter: '(sn=Sjö)' });
+    await world.expectExit(0, ['migrate'], { input: 'ja\n\n' });
+    expect(world.local()).toContain('"AD_StudentFilter" value="(&amp;(department=ASO)(!(sn=Sjö)))"');
   });
 
   it.each([

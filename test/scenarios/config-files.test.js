@@ -1,7 +1,7 @@
 import { readFileSync, renameSync, writeFileSync } from 'node:fs';
 import iconv from 'iconv-lite';
 import { describe, expect, it } from 'vitest';
-import { configXml } from '../support/program.js';
+import { configXml } from '../support/config-xml.js';
 import { SAMPLE_PEOPLE, startWorld, watchDirectory } from '../support/world.js';
 
 const section = (settings) => /<appSettings>.*<\/appSettings>/s.exec(configXml(settings))[0];

@@ -5,7 +5,7 @@ import { DOMAIN, never, PUPILS, SAMPLE_PEOPLE, startServers, TEACHERS, watchDire
 const isSecondPage = ({ paging }) => paging?.cookie.length > 0;
 
 /** What both directory clients must do. `start` is startWorld for the client in question. */
-export function directoryContract(start) {
+export function directoryContract(start, valueLimits = [1500, 5000]) {
   it('sends a base with åäö as plain UTF-8 (fault 1)', async () => {
     const ou = `OU=Lärare,OU=Åsö skola,${DOMAIN}`;
     const world = await start({ AD_TeacherOU: ou });
@@ -64,7 +64,7 @@ export function directoryContract(start) {
     });
   });
 
-  it.each([1500, 5000])('reads whole groups from a server whose limit is %i values (fault 10)', async (maxValues) => {
+  it.each(valueLimits)('reads whole groups from a server whose limit is %i values (fault 10)', async (maxValues) => {
     const world = await start(
       { 'School.ASO.ClassOU': undefined, 'School.ASO.GroupOU': undefined, 'School.ASO.GroupFilter': 'cn=Stor*' },
       { sample: 'model2' },
@@ -110,7 +110,7 @@ export function directoryContract(start) {
   });
 
   it.each([
-    ['is reset', (socket) => (socket.destroy(), never()), /could not be read/],
+    ['is reset', ({ tcp }) => (tcp.resetAndDestroy(), never()), /could not be read/],
     ['times out', never, /timed out/],
     ['hits a size limit', () => ({ code: 4 }), /size limit/],
     ['loses its OU', () => ({ code: 32 }), /does not exist/],
@@ -119,7 +119,9 @@ export function directoryContract(start) {
     world.addPupils(1001);
     await world.expectExit(0);
     const state = world.state();
-    watchDirectory(world.directory, (request, answer, socket) => (isSecondPage(request) ? fault(socket) : answer));
+    watchDirectory(world.directory, (request, answer, connection) =>
+      isSecondPage(request) ? fault(connection) : answer,
+    );
     expect((await world.expectExit(3, ['sync', '--force'])).stderr).toMatch(message);
     expect([world.receiver.uploads.length, world.state()]).toEqual([1, state]);
 

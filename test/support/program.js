@@ -5,7 +5,6 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { onTestFinished } from 'vitest';
-import { escapeMarkup } from '../../src/markup.ts';
 
 export const BUNDLE = resolve('dist/adsync.cjs');
 
@@ -31,12 +30,4 @@ export async function runProgram(program, args, { cwd, env, input = '', onSpawn 
 
 export function adsync(args, options) {
   return runProgram(process.execPath, [BUNDLE, ...args], options);
-}
-
-/** A setting that is undefined is left out. */
-export function configXml(settings, sections = '') {
-  const lines = Object.entries(settings)
-    .filter(([, value]) => value !== undefined)
-    .map(([key, value]) => `    <add key="${escapeMarkup(key)}" value="${escapeMarkup(String(value))}" />\n`);
-  return `<?xml version="1.0" encoding="utf-8"?>\n<configuration>\n  <appSettings>\n${lines.join('')}  </appSettings>\n${sections}</configuration>\n`;
 }

@@ -1,13 +1,12 @@
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, openSync, closeSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { connect } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { makeCertificates } from '../../src/demo/certificates.ts';
 import { parseLdif } from '../../src/demo/ldif.ts';
+import { isListening, untilListening } from './ports.js';
 
 const PACKAGES = 'samba samba-ad-dc samba-ad-provision samba-dsdb-modules samba-vfs-modules ldb-tools winbind';
 const BASE = 'DC=exempelby,DC=example';
@@ -45,7 +44,9 @@ export async function startSamba() {
     server = spawn('samba', ['-s', config, '-i', '-M', 'single'], { env, stdio: ['pipe', output, output] });
     closeSync(output);
     await once(server, 'spawn');
-    await untilListening(server, host, folder);
+    await Promise.all([389, 636].map((port) => untilListening(server, host, port))).catch((cause) => {
+      throw new Error(`Samba did not start:\n${readFileSync(join(folder, 'samba.log'), 'utf8')}`, { cause });
+    });
   } catch (error) {
     await stop();
     throw error;
@@ -118,24 +119,4 @@ userPrincipalName: ${USER}@exempelby.example
 userAccountControl: 66048
 unicodePwd:: ${Buffer.from(`"${PASSWORD}"`, 'utf16le').toString('base64')}
 `;
-}
-
-async function untilListening(server, host, folder) {
-  for (let attempt = 0; attempt < 600 && server.exitCode === null; attempt++) {
-    if ((await isListening(host, 389)) && (await isListening(host, 636))) return;
-    await sleep(100);
-  }
-  throw new Error(`Samba did not start:\n${readFileSync(join(folder, 'samba.log'), 'utf8')}`);
-}
-
-async function isListening(host, port) {
-  const socket = connect(port, host);
-  try {
-    await once(socket, 'connect');
-    return true;
-  } catch {
-    return false;
-  } finally {
-    socket.destroy();
-  }
 }

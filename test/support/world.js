@@ -7,7 +7,8 @@ import { startDirectory } from '../../src/demo/directory.ts';
 import { startReceiver } from '../../src/demo/receiver.ts';
 import { Tree } from '../../src/demo/tree.ts';
 import { readIms } from './ims.js';
-import { adsync, configXml, scratchFolder } from './program.js';
+import { configXml } from './config-xml.js';
+import { adsync, scratchFolder } from './program.js';
 
 export const DOMAIN = 'DC=exempelby,DC=example';
 export const PUPILS = `OU=Elever,OU=Skola,${DOMAIN}`;
@@ -135,9 +136,9 @@ export const never = () => new Promise(() => {});
 /** Every request that the directory gets from now on. `intercept` may change the answers. */
 export function watchDirectory(directory, intercept = (_, answer) => answer) {
   const requests = [];
-  directory.intercept = (request, answer, socket) => {
+  directory.intercept = (request, answer, connection) => {
     requests.push(request);
-    return intercept(request, answer, socket);
+    return intercept(request, answer, connection);
   };
   return requests;
 }

@@ -6,5 +6,7 @@ import { startWorld } from '../support/world.js';
 const windows = useWine();
 
 describe('the Windows client, in AdSync.exe', () => {
-  directoryContract((settings, options) => startWorld(settings, { ...options, install: windows.install }));
+  const start = (settings, options) => startWorld(settings, { ...options, install: windows.install });
+  // Over LDAPS, Wine cannot read an entry of more than 16 kB, so the server hands out the members in smaller ranges.
+  directoryContract(start, [150]);
 });

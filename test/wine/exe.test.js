@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, w
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { withoutTimestamp } from '../support/ims.js';
-import { configXml } from '../support/program.js';
+import { configXml } from '../support/config-xml.js';
 import { startProxy } from '../support/proxy.js';
 import { BIG_CLASS, useSamba } from '../support/samba-world.js';
 import { useWine } from '../support/use-wine.js';
@@ -110,7 +110,7 @@ describe('Windows habits', () => {
 
   it('registers and removes the task, and warns of the old one', async () => {
     const world = await startSmall();
-    const tasks = join(windows.driveC, 'windows/system32/Tasks');
+    const tasks = join(windows.driveC, 'windows/system32/tasks');
     mkdirSync(join(tasks, 'Skolon'), { recursive: true });
     const oldTask = (enabled) =>
       `\ufeff<Task><Settings><Enabled>${enabled}</Enabled></Settings><Actions><Exec><Command>C:\\Skolon-synk\\AD_sync.exe</Command></Exec></Actions></Task>`;
@@ -119,9 +119,10 @@ describe('Windows habits', () => {
 
     expect((await world.json(['schedule', '--at', '04:15'])).otherTasks).toEqual(['Skolon\\Gammal synk']);
     const file = join(tasks, 'AdSync nightly roster');
-    const task = readFileSync(file, 'utf8');
-    expect(task).toContain(windows.pathOf(world.path('AdSync.exe')));
-    expect(task).toMatch(/<StartWhenAvailable>true.*<Arguments>sync</s);
+    // Wine keeps a task's settings, but not its trigger or action.
+    expect(readFileSync(file, 'utf8')).toMatch(/IgnoreNew.*<StartWhenAvailable>true/s);
+    const { xml } = await world.json(['schedule', '--print']);
+    expect(xml).toContain(`<Command>"${windows.pathOf(world.path('AdSync.exe'))}"</Command>`);
     await world.expectExit(0, ['schedule', '--remove']);
     expect(existsSync(file)).toBe(false);
   });
