@@ -33,6 +33,25 @@ export function readInputFile(path: string, maxMegabytes: number): Buffer {
   return bytes.subarray(0, size);
 }
 
+/** Each line with its line break, holding one at a time. The bytes are good only until the next line is asked for. */
+export function* linesOf(path: string): Generator<Buffer> {
+  const file = openSync(path, 'r');
+  try {
+    let [buffer, filled] = [Buffer.allocUnsafe(2 ** 18), 0];
+    for (let read; (read = readSync(file, buffer, filled, buffer.length - filled, null));) {
+      const bytes = buffer.subarray(0, filled + read);
+      let start = 0;
+      for (let end; (end = bytes.indexOf('\n', Math.max(start, filled)) + 1); start = end)
+        yield bytes.subarray(start, end);
+      if (bytes.length - start === buffer.length) buffer = Buffer.allocUnsafe(buffer.length * 2);
+      filled = bytes.copy(buffer, 0, start);
+    }
+    if (filled) yield buffer.subarray(0, filled);
+  } finally {
+    closeSync(file);
+  }
+}
+
 export interface StagedFile {
   commit(): void;
   discard(): void;

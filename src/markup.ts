@@ -1,5 +1,6 @@
-const SPECIAL = /[&<>"\p{Cc}\p{Cs}\ufffe\uffff]/u;
-const ALL_SPECIAL = new RegExp(SPECIAL, 'gu');
+const SPECIAL = /[&<>"\p{Cc}\p{Cs}\ufffe\uffff]/gu;
+/** A quicker test, which nearly every text passes. */
+const PLAIN = /^[ !#-%'-;=?-~\xa0-\ud7ff]*$/;
 const REFERENCES: Record<string, string> = {
   '&': '&amp;',
   '<': '&lt;',
@@ -12,5 +13,5 @@ const REFERENCES: Record<string, string> = {
 
 /** Text for XML or HTML, in an element or a double-quoted attribute. What XML cannot hold becomes a blank. */
 export function escapeMarkup(text: string): string {
-  return SPECIAL.test(text) ? text.replace(ALL_SPECIAL, (character) => REFERENCES[character] ?? ' ') : text;
+  return PLAIN.test(text) ? text : text.replace(SPECIAL, (character) => REFERENCES[character] ?? ' ');
 }

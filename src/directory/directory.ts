@@ -18,7 +18,9 @@ export interface Search {
 }
 
 export interface Page {
-  readonly entries: Entry[];
+  readonly size: number;
+  /** Made as they are walked, which is done once. An entry that is used and dropped at once costs no lasting memory. */
+  readonly entries: Iterable<Entry>;
   /** URLs of other partitions and servers. They are never followed. */
   readonly references: string[];
 }

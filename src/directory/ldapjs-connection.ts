@@ -18,10 +18,16 @@ export interface Result {
   readonly controls: readonly unknown[];
 }
 
+interface Received {
+  readonly entries: { readonly bytes: Buffer; readonly start: number; readonly end: number }[];
+  readonly references: string[];
+}
+
 /** One ldapjs connection, as promises that always settle. It runs one operation at a time. */
 export class LdapjsConnection {
   private readonly client: Client;
-  private page: Page = { entries: [], references: [] };
+  private readonly decoder = new EntryDecoder();
+  private received: Received = { entries: [], references: [] };
   private onResult: ((result: Result) => void) | undefined;
   private onFailure: ((error: DirectoryError) => void) | undefined;
   private failure: DirectoryError | undefined;
@@ -59,7 +65,7 @@ export class LdapjsConnection {
   }
 
   async search({ base, scope, filter, attributes }: Search, controls: PagedResultsControl[]): Promise<Page & Result> {
-    const page = (this.page = { entries: [], references: [] });
+    const { entries, references } = (this.received = { entries: [], references: [] });
     // ldapjs turns a time limit of 0 into 10 s.
     const options = {
       scope,
@@ -73,7 +79,15 @@ export class LdapjsConnection {
         else events.on('error', () => undefined);
       }),
     );
-    return { ...page, ...result };
+    return { size: entries.length, entries: this.decoded(entries), references, ...result };
+  }
+
+  private *decoded(entries: Received['entries']): Generator<Entry> {
+    try {
+      for (const { bytes, start, end } of entries) yield this.decoder.decode(bytes, start, end);
+    } catch (error) {
+      throw this.explain(error);
+    }
   }
 
   close(): void {
@@ -98,10 +112,8 @@ export class LdapjsConnection {
 
   /** Entries go to our own decoder; all other messages go on to ldapjs. */
   private readSocket(): void {
-    const decoder = new EntryDecoder();
     const splitter = new MessageSplitter((bytes, start, end) => {
-      const entry = decoder.decode(bytes, start, end);
-      if (entry) this.addEntry(entry);
+      if (this.decoder.isEntry(bytes, start, end)) this.addEntry({ bytes, start, end });
       else this.client._tracker?.parser.write(bytes.subarray(start, end));
     });
     this.client._socket?.removeAllListeners('data').on('data', (chunk: Buffer) => {
@@ -113,8 +125,8 @@ export class LdapjsConnection {
     });
   }
 
-  private addEntry(entry: Entry): void {
-    if (this.page.entries.push(entry) > MAX_ENTRIES_IN_ONE_ANSWER) {
+  private addEntry(entry: Received['entries'][number]): void {
+    if (this.received.entries.push(entry) > MAX_ENTRIES_IN_ONE_ANSWER) {
       throw new Error(`it sent over ${MAX_ENTRIES_IN_ONE_ANSWER} entries in one page`);
     }
   }
@@ -122,7 +134,7 @@ export class LdapjsConnection {
   private receive({ uris, status, diagnosticMessage = '', controls, messageId }: Message): void {
     // Message 0 is a notice that the server is hanging up, not the end of our search.
     if (messageId === 0) this.fail(new Error(`it ended the connection (${diagnosticMessage})`));
-    else if (uris) this.page.references.push(...uris);
+    else if (uris) this.received.references.push(...uris);
     else if (status !== undefined) this.onResult?.({ code: status, diagnostic: diagnosticMessage, controls });
   }
 

@@ -1,48 +1,47 @@
+import { setFlagsFromString } from 'node:v8';
 import type { Log } from '../report/log.ts';
 import { type BuiltRoster, RosterBuilder } from '../roster/builder.ts';
-import { inBatches } from '../roster/collections.ts';
+import { groupBy, inBatches } from '../roster/collections.ts';
 import type { Entry } from '../roster/entry.ts';
 import { ROLE_WORD } from '../roster/model.ts';
 import { GROUP_ATTRIBUTES, type RosterRules, userAttributes } from '../roster/rules.ts';
 import { withDirectory } from './connect.ts';
 import { DirectoryError } from './failures.ts';
-import { allOf, anyOf, equals, type Filter, GROUPS, USERS } from './filter.ts';
+import { allOf, anyOf, equals, formatFilter, GROUPS, USERS } from './filter.ts';
 import type { Searcher } from './searcher.ts';
 import type { Scope, Selection, SourceSettings } from './selection.ts';
+import { readSubtrees, readSubtreesTogether, type Subtree } from './subtrees.ts';
 
 const MEMBERS_PER_LOOKUP = 250;
 
 /** Connects, reads the whole roster, and disconnects. */
 export function fetchRoster({ connection, selection, rules }: SourceSettings, log: Log): Promise<BuiltRoster> {
+  // Where memory is plentiful, V8 lets its heap grow to several times what is in use before it collects.
+  setFlagsFromString('--heap-growing-percent=60');
   return withDirectory(connection, log, (searcher) => readRoster(searcher, selection, rules));
 }
 
 /** Reads the whole roster. It throws unless every search ran to its end. */
 export async function readRoster(searcher: Searcher, selection: Selection, rules: RosterRules): Promise<BuiltRoster> {
   const builder = new RosterBuilder(rules);
+  const targetsOf = ({ bases, filter, baseSetting, filterSetting }: Scope, visit: Subtree['visit']): Subtree[] =>
+    bases.map((base) => ({
+      base,
+      visit,
+      onEmpty: () => builder.report('search-empty', { subject: filter ? filterSetting : baseSetting }, base),
+    }));
 
-  async function read(
-    scope: Scope,
-    kind: Filter,
-    attributes: string[],
-    visit: (entry: Entry) => void,
-    phase: string,
-  ): Promise<void> {
-    const filter = allOf(kind, scope.filter);
-    for (const base of scope.bases) {
-      const found = await searcher.forEach({ base, scope: 'sub', filter, attributes }, visit, phase);
-      if (!found)
-        builder.report('search-empty', { subject: scope.filter ? scope.filterSetting : scope.baseSetting }, base);
-    }
+  for (const scope of selection.people) {
+    const search = { filter: allOf(USERS, scope.filter), attributes: userAttributes(rules, scope.role) };
+    const targets = targetsOf(scope, (entry) => builder.addUser(scope.role, entry));
+    await readSubtrees(searcher, targets, search, `Reading ${ROLE_WORD[scope.role]}s`);
   }
-
-  for (const { role, ...scope } of selection.people) {
-    const add = (entry: Entry): void => builder.addUser(role, entry);
-    await read(scope, USERS, userAttributes(rules, role), add, `Reading ${ROLE_WORD[role]}s`);
-  }
-  for (const { school, kind, ...scope } of selection.groups) {
-    const add = (entry: Entry): void => builder.objectGroups.addMatch(school, kind, wholeGroup(entry));
-    await read(scope, GROUPS, GROUP_ATTRIBUTES, add, 'Reading groups');
+  for (const scopes of groupBy(selection.groups, ({ filter }) => formatFilter(allOf(filter))).values()) {
+    const targets = scopes.flatMap((scope) =>
+      targetsOf(scope, (entry) => builder.objectGroups.addMatch(scope.school, scope.kind, wholeGroup(entry))),
+    );
+    const search = { filter: allOf(GROUPS, scopes[0]?.filter), attributes: GROUP_ATTRIBUTES };
+    await readSubtreesTogether(searcher, targets, search, 'Reading groups');
   }
   await readNestedGroups(searcher, selection.domain, builder);
   for (const url of searcher.references) builder.report('search-reference', { subject: url });

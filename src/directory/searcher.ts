@@ -41,7 +41,7 @@ export class Searcher {
         else visit(entry);
       }
       for (const url of page.references) if (!OTHER_PARTITIONS.test(url)) this.references.add(url);
-      count += page.entries.length;
+      count += page.size;
       if (phase) this.log.progress(phase, count);
     }
     for (const entry of ranged) visit(await this.completeRanges(entry));
@@ -63,7 +63,7 @@ export class Searcher {
     let pages = 0;
     let emptyPages = 0;
     for await (const page of this.directory.search(search)) {
-      emptyPages = page.entries.length ? 0 : emptyPages + 1;
+      emptyPages = page.size ? 0 : emptyPages + 1;
       if (++pages > MAX_PAGES || emptyPages > MAX_EMPTY_PAGES_IN_A_ROW || Date.now() > this.deadline) {
         throw incomplete(`The search of ${search.base} does not end (${pages} pages so far).`);
       }
@@ -100,7 +100,7 @@ export class Searcher {
       attributes: [`${name};range=${low}-*`],
     } as const;
     const ranges: Range[] = [];
-    for await (const page of this.bounded(search)) ranges.push(...page.entries.flatMap(rangesIn));
+    for await (const page of this.bounded(search)) ranges.push(...[...page.entries].flatMap(rangesIn));
     // A server may also echo the range that was asked for, with no values.
     return ranges.find((range) => range.values.length) ?? ranges[0];
   }

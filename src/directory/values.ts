@@ -1,8 +1,12 @@
+import { TextCache } from './text-cache.ts';
+
+const texts = new TextCache();
+
 /** One attribute value as text. Both clients pass every value through here. */
 export function decodeValue(lowerCaseName: string, bytes: Buffer, start = 0, end = bytes.length): string {
   if (lowerCaseName === 'objectsid') return formatSid(bytes, start, end);
   if (lowerCaseName === 'objectguid') return formatGuid(bytes.subarray(start, end));
-  return bytes.toString('utf8', start, end);
+  return texts.decode(bytes, start, end);
 }
 
 /** MS-DTYP 2.4.2: revision, count, a 48-bit big-endian authority, then 32-bit little-endian parts. */

@@ -1,4 +1,5 @@
 import type { Log } from '../report/log.ts';
+import type { Entry } from '../roster/entry.ts';
 import type { Out, Pointer } from '../windows/koffi.ts';
 import { LDAP_MSG_ONE, LDAP_SCOPE, LdapCode, LdapMessageType, LdapOption } from '../windows/wldap32.ts';
 import {
@@ -81,7 +82,8 @@ async function receivePage(
   request: number,
   base: string,
 ): Promise<{ page: Page; cookie: Buffer | undefined }> {
-  const page: Page = { entries: [], references: [] };
+  const entries: Entry[] = [];
+  const references: string[] = [];
   const deadline = performance.now() + session.timeoutSeconds * 1000;
   for (;;) {
     const message: Out<Pointer> = [null];
@@ -90,9 +92,10 @@ async function receivePage(
       session.api.ldap_result(session.handle, request, LDAP_MSG_ONE, { tv_sec: 0, tv_usec: 0 }, message) ||
       (await waitForMessage(session, request, deadline, message));
     try {
-      if (type === LdapMessageType.SEARCH_ENTRY) page.entries.push(readEntry(session, message[0]));
-      else if (type === LdapMessageType.REFERRAL) page.references.push(...readReferences(session, message[0]));
-      else if (type === LdapMessageType.SEARCH_RESULT) return { page, cookie: readCookie(session, message[0], base) };
+      if (type === LdapMessageType.SEARCH_ENTRY) entries.push(readEntry(session, message[0]));
+      else if (type === LdapMessageType.REFERRAL) references.push(...readReferences(session, message[0]));
+      else if (type === LdapMessageType.SEARCH_RESULT)
+        return { page: { size: entries.length, entries, references }, cookie: readCookie(session, message[0], base) };
       else throw session.failure(type === 0 ? LdapCode.TIMEOUT : session.lastCode() || LdapCode.SERVER_DOWN);
     } finally {
       if (message[0]) session.api.ldap_msgfree(message[0]);

@@ -63,13 +63,13 @@ export class EntryDecoder {
   /** Attribute names by their place in the last entry, where they nearly always are in the next. */
   private readonly names: { bytes: Buffer; name: string }[] = [];
 
-  /** Undefined for a message of any other kind. */
-  decode(bytes: Buffer, start: number, end: number): Entry | undefined {
-    this.bytes = bytes;
-    this.at = start;
-    this.enter(SEQUENCE, end);
-    this.at = this.enter(INTEGER, end);
-    if (bytes[this.at] !== SEARCH_ENTRY) return undefined;
+  isEntry(bytes: Buffer, start: number, end: number): boolean {
+    this.enterMessage(bytes, start, end);
+    return bytes[this.at] === SEARCH_ENTRY;
+  }
+
+  decode(bytes: Buffer, start: number, end: number): Entry {
+    this.enterMessage(bytes, start, end);
     const entryEnd = this.enter(SEARCH_ENTRY, end);
     const dnEnd = this.enter(TEXT, entryEnd);
     const dn = bytes.toString('utf8', this.at, dnEnd);
@@ -87,6 +87,14 @@ export class EntryDecoder {
       attributes.set(name, values);
     }
     return { dn, attributes };
+  }
+
+  /** Steps to the operation, past the message's id. */
+  private enterMessage(bytes: Buffer, start: number, end: number): void {
+    this.bytes = bytes;
+    this.at = start;
+    this.enter(SEQUENCE, end);
+    this.at = this.enter(INTEGER, end);
   }
 
   /** Steps past an element's tag and length, and returns where the element ends. */

@@ -22,10 +22,19 @@ interface Split {
   uses: number;
 }
 
+const KINDS = ['class', 'group'] as const;
+const NEW_VALUE = {
+  class: (text: string): Value => ({ kind: 'class', text, splits: undefined }),
+  group: (text: string): Value => ({ kind: 'group', text, splits: undefined }),
+};
+
 /** Model 1: classes and teaching groups from attributes of the user. */
 export class AttributeGroups {
   private readonly values = { class: new Map<string, Value>(), group: new Map<string, Value>() };
-  private waiting: { person: Person; ownSchools: readonly School[]; values: Value[] }[] = [];
+  /** Everyone's values in one list, and where each person's end: a list for each would cost a city much memory. */
+  private waiting = { people: [] as Person[], ends: [] as number[], values: [] as Value[] };
+  /** Only for those who also have a school that is not synced. */
+  private readonly allSchools = new Map<Person, readonly School[]>();
 
   constructor(
     private readonly rules: RosterRules,
@@ -35,15 +44,25 @@ export class AttributeGroups {
 
   /** A value cannot be split until every school id is known, so it waits. */
   addPerson(person: Person, ownSchools: readonly School[], entry: Entry): void {
-    const values = this.valuesIn(entry, person, 'class').concat(this.valuesIn(entry, person, 'group'));
-    this.waiting.push({ person, ownSchools, values });
+    const { people, ends, values } = this.waiting;
+    for (const kind of KINDS) {
+      const attribute = this.rules.attributes[person.role][kind];
+      for (const text of attribute ? splitList(valuesOf(entry, attribute), this.rules.groupSeparator) : []) {
+        values.push(getOrAdd(this.values[kind], text, NEW_VALUE[kind]));
+      }
+    }
+    people.push(person);
+    ends.push(values.length);
+    if (ownSchools !== person.schools) this.allSchools.set(person, ownSchools);
   }
 
   /** Gives each person their groups. */
   assign(groups: NamedGroups): void {
-    for (const { person, ownSchools, values } of this.waiting) {
+    const { people, ends, values } = this.waiting;
+    for (const [place, person] of people.entries()) {
+      const ownSchools = this.allSchools.get(person) ?? person.schools;
       const memberships: Group[] = [];
-      for (const value of values) {
+      for (const value of values.slice(ends[place - 1], ends[place])) {
         value.splits ??= this.split(value.text);
         const split = value.splits.find(({ school }) => ownSchools.includes(school)) ?? value.splits[0];
         if (split && this.schools.isSynced(split.school)) {
@@ -56,17 +75,8 @@ export class AttributeGroups {
       }
       person.groups = memberships.slice();
     }
-    this.waiting = [];
+    this.waiting = { people: [], ends: [], values: [] };
     this.settleNames();
-  }
-
-  private valuesIn(entry: Entry, person: Person, kind: GroupKind): Value[] {
-    const attribute = this.rules.attributes[person.role][kind];
-    if (attribute === undefined) return [];
-    const create = (text: string): Value => ({ kind, text, splits: undefined });
-    return splitList(valuesOf(entry, attribute), this.rules.groupSeparator).map((text) =>
-      getOrAdd(this.values[kind], text, create),
-    );
   }
 
   private split(text: string): Split[] {
@@ -77,17 +87,20 @@ export class AttributeGroups {
     });
   }
 
+  /** A group that is written in several ways gets the commonest. */
   private settleNames(): void {
+    const splits = KINDS.flatMap((kind) => [...this.values[kind].values()].flatMap((value) => value.splits ?? []));
+    const disputed = new Set(
+      splits.filter(({ group, name }) => group && group.name !== name).map(({ group }) => group),
+    );
     const spellings = new Map<Group, Map<string, number>>();
-    for (const { splits = [] } of [...this.values.class.values(), ...this.values.group.values()]) {
-      for (const { group, name, uses } of splits) {
-        if (group)
-          tally(
-            getOrAdd(spellings, group, () => new Map<string, number>()),
-            name,
-            uses,
-          );
-      }
+    for (const { group, name, uses } of splits) {
+      if (group && disputed.has(group))
+        tally(
+          getOrAdd(spellings, group, () => new Map<string, number>()),
+          name,
+          uses,
+        );
     }
     for (const [group, uses] of spellings) group.name = commonestSpelling(uses);
   }

@@ -105,6 +105,7 @@ export class RosterBuilder {
   }
 
   private noteAttributes(entry: Entry): void {
+    if (!this.unseenAttributes.length) return;
     this.unseenAttributes = this.unseenAttributes.filter(
       ({ attribute }) => !entry.attributes.has(attribute.toLowerCase()),
     );

@@ -59,11 +59,12 @@ function escape(value: string): string {
   );
 }
 
-const PLAIN = /^\w+=[^\s,+;"\\<>=#](?:[^,+;"\\<>=\p{Cc}]*[^\s,+;"\\<>=\p{Cc}])?$/u;
+/** Nothing escaped, and no blank at the edge of a value. */
+const PLAIN = /^(?:\w+=(?![\s#])[^,+;"\\<>=\p{Cc}]+(?<!\s)(?:,(?!$)|$))+$/u;
 
 /** Equal for every way of writing the same name. */
 export function dnKey(text: string): string {
-  if (text.split(',').every((step) => PLAIN.test(step))) return fold(text);
+  if (PLAIN.test(text)) return fold(text);
   try {
     return fold(formatDn(parseDn(text)));
   } catch {

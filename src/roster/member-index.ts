@@ -3,6 +3,8 @@ import { dnKey } from './dn.ts';
 import { type Entry, firstOf, valuesOf } from './entry.ts';
 import type { Person } from './model.ts';
 
+const RECENT_SPELLINGS = 10_000;
+
 /** What one group object holds, before any nesting. */
 export interface Members {
   readonly people: Person[];
@@ -44,7 +46,14 @@ export class MemberIndex {
   }
 
   private findRespelt(dn: string): Person | undefined {
-    this.byKey ??= new Map(Array.from(this.byDn, ([spelling, person]) => [dnKey(spelling), person]));
-    return this.byKey.get(dnKey(dn));
+    if (!this.byKey) {
+      this.byKey = new Map();
+      for (const [spelling, person] of this.byDn) this.byKey.set(dnKey(spelling), person);
+    }
+    const person = this.byKey.get(dnKey(dn));
+    // From here on `byDn` only remembers recent spellings, which the next groups are likely to repeat.
+    if (this.byDn.size > RECENT_SPELLINGS) this.byDn.clear();
+    if (person) this.byDn.set(dn, person);
+    return person;
   }
 }

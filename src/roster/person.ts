@@ -1,4 +1,3 @@
-import { getOrAdd } from './collections.ts';
 import { type Entry, firstOf, valuesOf } from './entry.ts';
 import type { Person, Role, School } from './model.ts';
 import { nameWithAccount, type Report, type Subject } from './problems.ts';
@@ -12,9 +11,6 @@ const EMAIL = /^[^\s@<>,;:]+@[^\s@<>,;:]+$/;
 
 /** Turns one user entry into a person, or reports why not. */
 export class PersonReader {
-  /** Names and towns repeat, and a large roster holds each once. */
-  private readonly strings = new Map<string, string>();
-
   constructor(
     private readonly rules: RosterRules,
     private readonly schools: SchoolIndex,
@@ -68,23 +64,19 @@ export class PersonReader {
       id,
       role,
       account: textOf(entry, 'samaccountname') ?? '',
-      givenName: this.share(givenName),
-      familyName: this.share(familyName),
+      givenName,
+      familyName,
       email: emailOf(entry, map.email, (detail) => note('invalid-value', detail)) ?? note('missing-email'),
       homePhone: phone(map.homePhone),
       mobile: phone(map.mobile),
       address: textOf(entry, map.address),
-      postalCode: this.share(textOf(entry, map.postalCode)),
-      city: this.share(textOf(entry, map.city)),
+      postalCode: textOf(entry, map.postalCode),
+      city: textOf(entry, map.city),
       year: grade ? (parseYear(grade) ?? note('invalid-value', `${map.grade} is not a year: ${grade}`)) : undefined,
-      schools: schools.slice(),
+      schools: this.schools.listOf(schools),
       groups: [],
     };
     return { person, allSchools: schools.length === allSchools.length ? person.schools : allSchools };
-  }
-
-  private share<T extends string | undefined>(text: T): T {
-    return text === undefined ? text : (getOrAdd(this.strings, text, (same) => same) as T);
   }
 }
 

@@ -7,6 +7,7 @@ import { commonestSpelling, fold } from './text.ts';
 /** Every school id that is configured or seen, whether or not it is synced. Ids match in any case. */
 export class SchoolIndex {
   private readonly byKey = new Map<string, School>();
+  private readonly alone = new Map<School, School[]>();
   private readonly configured = new Set<School>();
   private readonly spellings = new Map<School, Map<string, number>>();
   private readonly synced: ReadonlySet<School | undefined> | undefined;
@@ -34,6 +35,12 @@ export class SchoolIndex {
       );
     }
     return school;
+  }
+
+  /** Nearly everyone has one school, and they share one list. */
+  listOf(schools: readonly School[]): School[] {
+    const [only] = schools;
+    return only && schools.length === 1 ? getOrAdd(this.alone, only, (school) => [school]) : schools.slice();
   }
 
   find(id: string): School | undefined {

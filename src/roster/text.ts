@@ -1,14 +1,15 @@
-const ASCII = /^[ -~]*$/;
+/** Such text is printable and normalised as it is. */
+const LATIN = /^[ -~\xa0-\xff]*$/;
 const UNPRINTABLE = /[\p{Cc}\p{Cs}\u2028\u2029\ufffe\uffff]+/gu;
 
 /** The form in which names match. Macs write å as a and a ring, hence the normalisation. */
 export function fold(text: string): string {
-  return (ASCII.test(text) ? text : text.normalize()).toLowerCase();
+  return (LATIN.test(text) ? text : text.normalize()).toLowerCase();
 }
 
 /** Line breaks, and characters that XML cannot hold, become a blank. */
 export function printable(text: string): string {
-  return ASCII.test(text) ? text : text.replace(UNPRINTABLE, ' ');
+  return LATIN.test(text) ? text : text.replace(UNPRINTABLE, ' ');
 }
 
 export function oneLine(text: string): string {

@@ -1,6 +1,5 @@
-import { inChunks } from '../files.ts';
 import { escapeMarkup } from '../markup.ts';
-import { inBatches } from '../roster/collections.ts';
+
 import { fullName, type Group, type Person, type Roster } from '../roster/model.ts';
 import { localTimestamp } from '../time.ts';
 
@@ -14,18 +13,47 @@ export interface Payload {
   chunks(): Iterable<Buffer>;
 }
 
+/** Text, or people as members of something. Those are most of the bytes, and are plain ASCII of a known length. */
+type Piece = string | readonly Person[];
+
+const CHUNK_LENGTH = 2 ** 18;
+const MEMBERS_IN_A_PIECE = 300;
+const MEMBER_AROUND_SID = {
+  student: member('|', 'Person', ROLE_TYPE.student).split('|') as [string, string],
+  teacher: member('|', 'Person', ROLE_TYPE.teacher).split('|') as [string, string],
+};
+
 export function imsPayload(roster: Roster, time: Date): Payload {
   let byteLength = 0;
-  for (const piece of pieces(roster, time)) byteLength += Buffer.byteLength(piece);
+  for (const piece of pieces(roster, time)) {
+    if (typeof piece === 'string') byteLength += Buffer.byteLength(piece);
+    else
+      for (const { id, role } of piece)
+        byteLength += MEMBER_AROUND_SID[role][0].length + id.length + MEMBER_AROUND_SID[role][1].length;
+  }
   return { byteLength, chunks: () => imsChunks(roster, time) };
 }
 
 /** The roster as IMS Enterprise 1.1. */
 export function* imsChunks(roster: Roster, time: Date): Generator<Buffer> {
-  for (const chunk of inChunks(pieces(roster, time))) yield Buffer.from(chunk);
+  let chunk = Buffer.alloc(0);
+  let used = 0;
+  for (const piece of pieces(roster, time)) {
+    const isText = typeof piece === 'string';
+    const text = isText
+      ? piece
+      : piece.reduce((all, { id, role }) => all + MEMBER_AROUND_SID[role][0] + id + MEMBER_AROUND_SID[role][1], '');
+    const room = text.length * (isText ? 3 : 1);
+    if (used + room > chunk.length) {
+      if (used) yield chunk.subarray(0, used);
+      [chunk, used] = [Buffer.allocUnsafe(Math.max(CHUNK_LENGTH, room)), 0];
+    }
+    used += chunk.write(text, used, isText ? 'utf8' : 'latin1');
+  }
+  yield chunk.subarray(0, used);
 }
 
-function* pieces({ people, schools, groups }: Roster, time: Date): Generator<string> {
+function* pieces({ people, schools, groups }: Roster, time: Date): Generator<Piece> {
   yield '<?xml version="1.0" encoding="UTF-8"?>\n<enterprise>\n';
   yield '  <properties><datasource>AdSync</datasource><type>CompleteOrganization</type>';
   yield `<datetime>${localTimestamp(time)}</datetime></properties>\n`;
@@ -74,11 +102,10 @@ function groupElement({ id, name }: { id: string; name: string }, type: string):
   );
 }
 
-function* membership(id: string, people: readonly Person[], groups: readonly Group[]): Generator<string> {
+function* membership(id: string, people: readonly Person[], groups: readonly Group[]): Generator<Piece> {
   yield `  <membership>\n${line(sourcedId(id))}`;
-  for (const batch of inBatches(people, 1000)) {
-    yield batch.map((person) => member(person.id, 'Person', ROLE_TYPE[person.role])).join('');
-  }
+  for (let start = 0; start < people.length; start += MEMBERS_IN_A_PIECE)
+    yield people.slice(start, start + MEMBERS_IN_A_PIECE);
   for (const group of groups) yield member(group.id, 'Group', GROUP_TYPE[group.kind]);
   yield '  </membership>\n';
 }

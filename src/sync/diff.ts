@@ -104,7 +104,7 @@ class Side {
   }
 
   schoolsOf(person: SnapshotPerson): string {
-    return person.schools.map((place) => this.schoolId(place)).join(', ');
+    return person.schools.reduce((list, place) => (list ? `${list}, ` : '') + this.schoolId(place), '');
   }
 
   populationsOf(person: SnapshotPerson): Population[] {
@@ -148,9 +148,14 @@ function diffLists<K extends 'groups' | 'schools'>(
   describe: (item: Snapshot[K][number], snapshot: Snapshot) => string,
 ): Changes {
   const changes = noChanges();
-  const changesIn = (snapshot: Snapshot): Change[] =>
-    snapshot[list].map((item) => ({ id: item.id, name: item.name, detail: describe(item, snapshot) }));
-  for (const [was, is] of pairById(changesIn(before), changesIn(after))) {
+  type Item = Snapshot[K][number];
+  const changeOf = (item: Item, snapshot: Snapshot): Change => ({
+    id: item.id,
+    name: item.name,
+    detail: describe(item, snapshot),
+  });
+  for (const [old, now] of pairById<Item>(before[list], after[list])) {
+    const [was, is] = [old && changeOf(old, before), now && changeOf(now, after)];
     if (was && is && (was.name !== is.name || was.detail !== is.detail)) {
       changes.changed.push({
         ...is,

@@ -1,17 +1,16 @@
-import { createHash } from 'node:crypto';
-import { closeSync, existsSync, mkdirSync, openSync, readFileSync } from 'node:fs';
+import { createHash, type Hash } from 'node:crypto';
+import { closeSync, existsSync, mkdirSync, openSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { codeOf, messageOf, unwritableLogFolder } from '../errors.ts';
-import { stageFile, type StagedFile } from '../files.ts';
+import { linesOf, stageFile, type StagedFile } from '../files.ts';
 import { inBatches } from '../roster/collections.ts';
 import type { GroupKind, Role } from '../roster/model.ts';
 import { showTime } from '../time.ts';
 import type { Baseline } from './guard.ts';
 import { EMPTY_SNAPSHOT, type Snapshot, type SnapshotPerson } from './snapshot.ts';
 
-// JSON lines: a header, the schools, the groups, the people a thousand a line, and a checksum of all that.
+// JSON lines: a header, the schools, the groups, the people in batches, and a checksum of all that.
 const STATE_VERSION = 1;
-const NEWLINE = 10;
 
 interface Header {
   readonly version: number;
@@ -45,13 +44,9 @@ export function readState(logFolder: string, lastSuccess: string | null): State 
     snapshot: EMPTY_SNAPSHOT,
   });
   try {
-    const lines = splitLines(readFileSync(path));
-    const { version, deliveredAt } = parseLine<Header>(lines[0]);
+    const [{ version, deliveredAt }] = parsedLines(path) as unknown as [Header];
     if (version > STATE_VERSION) return unusable(`is from a newer release of AdSync (format ${version})`);
-    const checksum = createHash('sha256');
-    for (const line of lines.slice(0, -1)) checksum.update(line);
-    if (parseLine<{ sha256?: string }>(lines.at(-1)).sha256 !== checksum.digest('hex')) return unusable('is damaged');
-    return { kind: 'delivered', deliveredAt, snapshot: parseSnapshot(lines.slice(1, -1)) };
+    return isWhole(path) ? { kind: 'delivered', deliveredAt, snapshot: snapshotIn(path) } : unusable('is damaged');
   } catch (error) {
     if (codeOf(error) !== 'ENOENT')
       return unusable(codeOf(error) ? `cannot be read (${messageOf(error)})` : 'is damaged');
@@ -60,30 +55,38 @@ export function readState(logFolder: string, lastSuccess: string | null): State 
   }
 }
 
-function parseSnapshot([schools, groups, ...people]: readonly Buffer[]): Snapshot {
+/** Whether the last line is the checksum of all before it. */
+function isWhole(path: string): boolean {
+  const checksum = createHash('sha256');
+  let fits = false;
+  for (const line of linesOf(path)) {
+    fits = line.length < 100 && line.toString() === checksumLine(checksum.copy());
+    checksum.update(line);
+  }
+  return fits;
+}
+
+function checksumLine(checksum: Hash): string {
+  return `${JSON.stringify({ sha256: checksum.digest('hex') })}\n`;
+}
+
+function snapshotIn(path: string): Snapshot {
+  const [, schools, groups] = parsedLines(path) as unknown as [Header, SchoolRow[], GroupRow[]];
   return {
-    schools: parseLine<SchoolRow[]>(schools).map(([id, name]) => ({ id, name })),
-    groups: parseLine<GroupRow[]>(groups).map(([id, kind, name, school]) => ({ id, kind, name, school })),
+    schools: schools.map(([id, name]) => ({ id, name })),
+    groups: groups.map(([id, kind, name, school]) => ({ id, kind, name, school })),
     *people() {
-      for (const line of people) yield* parseLine<PersonRow[]>(line).map(personFrom);
+      for (const rows of parsedLines(path, 3)) if (Array.isArray(rows)) yield* (rows as PersonRow[]).map(personFrom);
     },
   };
 }
 
+function* parsedLines(path: string, skip = 0): Generator<unknown> {
+  for (const line of linesOf(path)) if (skip-- <= 0) yield JSON.parse(line.toString());
+}
+
 function personFrom([id, name, role, schools, groups, details]: PersonRow): SnapshotPerson {
   return { id, name, role, schools, groups, details };
-}
-
-function splitLines(bytes: Buffer): Buffer[] {
-  const lines: Buffer[] = [];
-  for (let start = 0; start < bytes.length;) {
-    lines.push(bytes.subarray(start, (start = bytes.indexOf(NEWLINE, start) + 1 || bytes.length)));
-  }
-  return lines;
-}
-
-function parseLine<T>(line: Buffer | undefined): T {
-  return JSON.parse(line?.toString() ?? '') as T;
 }
 
 /** Puts the new state on disk before the upload, so that a full disk is found while nothing has been sent. */
@@ -109,7 +112,7 @@ function* rowsOf(snapshot: Snapshot, deliveredAt: string): Generator<Header | Sc
   yield { version: STATE_VERSION, deliveredAt };
   yield snapshot.schools.map(({ id, name }): SchoolRow => [id, name]);
   yield snapshot.groups.map(({ id, kind, name, school }): GroupRow => [id, kind, name, school]);
-  for (const people of inBatches(snapshot.people(), 1000)) {
+  for (const people of inBatches(snapshot.people(), 250)) {
     yield people.map(({ id, name, role, schools, groups, details }): PersonRow => [
       id,
       name,
@@ -128,5 +131,5 @@ function* withChecksum(rows: Iterable<unknown>): Generator<Buffer | string> {
     checksum.update(line);
     yield line;
   }
-  yield `${JSON.stringify({ sha256: checksum.digest('hex') })}\n`;
+  yield checksumLine(checksum);
 }

@@ -142,7 +142,7 @@ describe('migrate, asking', () => {
     const answers = ['9', '1', '0', 'AD_SchoolAttribute', 'http://fel.example/', world.receiver.uploadUrl, ''];
     const { stderr } = await world.expectExit(0, ['migrate'], { input: `${answers.join('\r\n')}\r\n` });
     expect(stderr).toMatch(
-      /Urval = \(title=Elev\).*1\) AD_StudentFilter.*matches 18 users.*no choice.*Gizmo.*Attr7.*upload address.*not encrypted/s,
+      /Urval = \(title=Elev\).*1\) AD_StudentFilter.*matches 18 of 18 users.*no choice.*Gizmo.*Attr7.*upload address.*not encrypted/s,
     );
     expect(world.local()).toContain('<add key="AD_StudentFilter" value="(title=Elev)" /> <!-- from Urval -->');
     expect((await world.json([])).warnings).toEqual([]);

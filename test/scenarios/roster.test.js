@@ -251,6 +251,32 @@ describe('model 2', () => {
     expect(subjects(roster, 'rename-empty')).toEqual(['SJO_Klass_FA']);
   });
 
+  it("reads a city's OUs in one search, and still notices one that is empty or gone", async () => {
+    const world = await start({ 'School.SJO.GroupFilter': undefined });
+    const ouOf = (number) => `OU=S${number},OU=Grupper,OU=Skola,${DOMAIN}`;
+    for (let number = 0; number < 60; number++) {
+      world.tree.add(ouOf(number), { objectClass: 'organizationalUnit' });
+      if (number)
+        world.addClass(
+          `Klass\\,OU=S0`,
+          world.addUser(`Elev S${number}`, { department: `S${number}` }),
+          {},
+          ouOf(number),
+        );
+      world.configure({ [`School.S${number}.ClassOU`]: ouOf(number) });
+    }
+    const requests = watchDirectory(world.directory);
+    const roster = await world.roster();
+    expect(requests.filter(({ attributes }) => attributes?.includes('objectGUID')).map(({ base }) => base)).toEqual([
+      `OU=Grupper,OU=Skola,${DOMAIN}`,
+      ouOf(0),
+    ]);
+    expect([roster.groups.length, subjects(roster, 'search-empty')]).toEqual([59 + 6, ['School.S0.ClassOU']]);
+    expect(roster.groups.find(({ school }) => school === 'S7').members).toEqual([roster.person('Elev S7').id]);
+    world.tree.remove(ouOf(7));
+    expect((await world.expectExit(3)).stderr).toContain('does not exist');
+  });
+
   it('sends an empty group, with no membership element', async () => {
     const world = await start();
     world.addClass('Tom', undefined);
