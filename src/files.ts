@@ -71,7 +71,7 @@ export function stageFile(path: string, chunks: Iterable<string | Buffer>, mode 
     throw error;
   }
   closeSync(file);
-  return { commit: () => renamePatiently(staged, path), discard };
+  return { commit: () => patiently(() => renameSync(staged, path)), discard };
 }
 
 /** A reader finds the old file or the new, whole, whenever the program is killed. */
@@ -85,11 +85,11 @@ export function writeAtomically(path: string, chunks: Iterable<string | Buffer>,
   }
 }
 
-/** On Windows a virus scanner often holds a new file for a moment. */
-function renamePatiently(from: string, to: string): void {
+/** On Windows a virus scanner or a backup often holds a file for a moment. */
+export function patiently<T>(touchFile: () => T): T {
   for (let triesLeft = process.platform === 'win32' ? 50 : 0; ; triesLeft--) {
     try {
-      return renameSync(from, to);
+      return touchFile();
     } catch (error) {
       if (!triesLeft || !['EPERM', 'EACCES', 'EBUSY'].includes(codeOf(error) ?? '')) throw error;
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 100);

@@ -1,3 +1,4 @@
+import { X509Certificate } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import tls, { type SecureContext } from 'node:tls';
 import { codeOf } from './errors.ts';
@@ -17,11 +18,22 @@ export function trustedContext(extraCas: readonly string[]): SecureContext {
 
 function systemCas(): readonly string[] {
   // Node ignores the system's store unless asked, and before 22.15 it cannot be asked.
-  if (typeof tls.getCACertificates === 'function') {
-    return [...tls.getCACertificates('default'), ...tls.getCACertificates('system')];
-  }
+  if (typeof tls.getCACertificates === 'function') return [...tls.getCACertificates('default'), ...storeCas()];
   const files = [...LINUX_BUNDLES, process.env.NODE_EXTRA_CA_CERTS ?? ''].filter((path) => existsSync(path));
   return [...tls.rootCertificates, ...files.map((path) => readFileSync(path, 'latin1'))];
+}
+
+function storeCas(): string[] {
+  try {
+    const all = tls.getCACertificates('system');
+    // Windows keeps expired intermediates, and OpenSSL would choose one over the valid copy that the server sends.
+    return process.platform === 'win32'
+      ? all.filter((pem) => Date.parse(new X509Certificate(pem).validTo) > Date.now())
+      : all;
+  } catch {
+    // One odd certificate in the store fails the whole call. A CA that is then missed is reported, with CaFile as remedy.
+    return [];
+  }
 }
 
 export function isCertificateError(error: unknown): boolean {

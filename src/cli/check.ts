@@ -3,7 +3,7 @@ import type { Terminal } from '../report/terminal.ts';
 import { countOf } from '../roster/text.ts';
 import { check } from '../verify/check.ts';
 import type { Finding } from '../verify/finding.ts';
-import type { Arguments } from './commands.ts';
+import type { Arguments } from './arguments.ts';
 
 const COLOURS = { pass: undefined, note: 'yellow', fail: 'red' } as const;
 

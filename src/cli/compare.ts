@@ -6,7 +6,7 @@ import type { Terminal } from '../report/terminal.ts';
 import { countOf } from '../roster/text.ts';
 import { readValidationFile } from '../skolon/validation-file.ts';
 import { compareRoster, DIFFERENCE_TITLES, type Differences } from '../verify/compare.ts';
-import type { Arguments } from './commands.ts';
+import type { Arguments } from './arguments.ts';
 
 const SHOWN = 50;
 

@@ -14,7 +14,7 @@ import type { ExitCode } from '../errors.ts';
 import { REPORT_FILE } from '../report/status.ts';
 import type { Terminal } from '../report/terminal.ts';
 import { recordedSync } from '../sync/recorded-sync.ts';
-import type { Arguments } from './commands.ts';
+import type { Arguments } from './arguments.ts';
 import { printRun } from './sync.ts';
 
 const NO_PROXY = '<system.net><defaultProxy enabled="false" /></system.net>\n</configuration>';

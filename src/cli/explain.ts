@@ -7,7 +7,7 @@ import type { Terminal } from '../report/terminal.ts';
 import { fullName, type GroupKind, type Person, ROLE_WORD } from '../roster/model.ts';
 import { PROBLEM_KINDS } from '../roster/problems.ts';
 import { explain, type Explanation } from '../verify/explain.ts';
-import type { Arguments } from './commands.ts';
+import type { Arguments } from './arguments.ts';
 
 const VERDICTS: Record<Explanation['verdict'], string> = {
   sent: 'is sent',

@@ -12,7 +12,7 @@ import type { Terminal } from '../report/terminal.ts';
 import { countRoster, describeCounts } from '../roster/counts.ts';
 import { csvFiles } from '../skolon/csv.ts';
 import { imsChunks } from '../skolon/ims.ts';
-import type { Arguments } from './commands.ts';
+import type { Arguments } from './arguments.ts';
 
 export async function run({ config, out = '-', format }: Arguments, terminal: Terminal): Promise<ExitCode> {
   if (out === '-' && format === 'csv')

@@ -9,7 +9,7 @@ import type { Plan } from '../migrate/plan.ts';
 import { problemWarnings, schoolTable } from '../report/summary.ts';
 import type { Terminal } from '../report/terminal.ts';
 import { countRoster, describeCounts, type RosterCounts } from '../roster/counts.ts';
-import type { Arguments } from './commands.ts';
+import type { Arguments } from './arguments.ts';
 import { describeOpenKey, Questions } from './migrate-questions.ts';
 
 export async function run(args: Arguments, terminal: Terminal): Promise<ExitCode> {

@@ -2,7 +2,8 @@ import type { Argv } from 'yargs';
 import yargs from 'yargs/yargs';
 import { AdSyncError, Exit } from '../errors.ts';
 import { nearest } from '../roster/nearest.ts';
-import { type Arguments, type Command, COMMANDS, GLOBAL_OPTIONS } from './commands.ts';
+import type { Arguments } from './arguments.ts';
+import { type Command, COMMANDS, GLOBAL_OPTIONS } from './commands.ts';
 
 const EPILOGUE =
   'With no command, AdSync syncs. Exit codes: 0 done, 1 fault, 2 usage or config, 3 directory, 4 Skolon, ' +

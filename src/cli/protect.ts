@@ -5,7 +5,7 @@ import { SettingsReader } from '../config/reader.ts';
 import { AdSyncError, Exit, type ExitCode } from '../errors.ts';
 import type { Terminal } from '../report/terminal.ts';
 import { isProtected, protect } from '../windows/dpapi.ts';
-import type { Arguments } from './commands.ts';
+import type { Arguments } from './arguments.ts';
 import { Prompt } from './prompt.ts';
 
 type SecretKey = 'AD_Password' | 'SkolonClientSecret';

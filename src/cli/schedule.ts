@@ -6,7 +6,7 @@ import type { Terminal } from '../report/terminal.ts';
 import { registerEventSource } from '../windows/event-log.ts';
 import { otherTasksStarting, registerTask, removeTask, TASK_NAME } from '../windows/scheduler.ts';
 import { type NightlyTask, taskXml } from '../windows/task-xml.ts';
-import type { Arguments } from './commands.ts';
+import type { Arguments } from './arguments.ts';
 
 const OLD_PROGRAMS = ['AD_sync.exe', 'AdSync.exe'];
 

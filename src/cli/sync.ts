@@ -6,7 +6,7 @@ import { problemWarnings, shortAccount } from '../report/summary.ts';
 import type { Terminal } from '../report/terminal.ts';
 import { type RecordedRun, recordedSync } from '../sync/recorded-sync.ts';
 import { reportFailedSync } from '../windows/event-log.ts';
-import type { Arguments } from './commands.ts';
+import type { Arguments } from './arguments.ts';
 
 export async function run({ config, dryRun = false, force = false }: Arguments, terminal: Terminal): Promise<ExitCode> {
   const noteInEventLog = (exitCode: ExitCode, logFolder?: string): void => {

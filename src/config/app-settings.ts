@@ -7,7 +7,7 @@ import { foldKey } from './key-names.ts';
 import { findFile, resolveFrom } from './locate.ts';
 import { attributeOf, childrenNamed, type Element, isNamed, parseXml, readXmlText } from './xml.ts';
 
-export const MAX_INCLUDE_DEPTH = 8;
+const MAX_INCLUDE_DEPTH = 8;
 
 export interface RawSetting {
   /** As written, but trimmed. */

@@ -1,4 +1,4 @@
-import { existsSync, statSync } from 'node:fs';
+import { existsSync, statSync, writeFileSync } from 'node:fs';
 import { AdSyncError, Exit, messageOf } from '../errors.ts';
 import { writeAtomically } from '../files.ts';
 import { escapeMarkup } from '../markup.ts';
@@ -49,7 +49,10 @@ export function writeLocalConfig(
     );
   }
   try {
-    writeAtomically(path, [file.text.replaceAll('\n', '\r\n')], exists ? statSync(path).mode : undefined);
+    const text = file.text.replaceAll('\n', '\r\n');
+    // On Windows a new file would get the folder's permissions, not those that guard the secrets in this one.
+    if (exists && process.platform === 'win32') writeFileSync(path, text);
+    else writeAtomically(path, [text], exists ? statSync(path).mode : undefined);
   } catch (error) {
     throw new AdSyncError(
       Exit.usage,

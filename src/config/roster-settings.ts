@@ -15,6 +15,9 @@ export function readRosterRules(reader: SettingsReader, groupModel: 1 | 2): Rost
   const student = readAttributes(reader, 'student', groupModel, namedAttributes);
   const teacher = readAttributes(reader, 'teacher', groupModel, namedAttributes);
   requireSchoolAttribute(reader);
+  const skipDisabled = reader.get('AD_SkipDisabled');
+  for (const role of skipDisabled ? ROLES : [])
+    namedAttributes.push({ role, attribute: 'userAccountControl', setting: 'AD_SkipDisabled' });
 
   const groupSeparator = reader.get('AD_GroupSeparator');
   if (groupSeparator === '-')
@@ -40,7 +43,7 @@ export function readRosterRules(reader: SettingsReader, groupModel: 1 | 2): Rost
     schools,
     onlySchools: reader.get('Schools'),
     fallbackGroupName: reader.get('FallbackGroupName'),
-    skipDisabled: reader.get('AD_SkipDisabled'),
+    skipDisabled,
     nestedGroups: reader.get('AD_NestedGroups'),
   };
 }

@@ -1,6 +1,6 @@
 import { lineAt } from './decode.ts';
 
-export const MAX_XML_DEPTH = 50;
+const MAX_XML_DEPTH = 50;
 const MAX_MISTAKES = 20;
 
 const TAG = /<(\/?)([\p{L}_][\p{L}\d_.:-]*)((?:\s+[\p{L}_][\p{L}\d_.:-]*\s*=\s*(?:"[^"<]*"|'[^'<]*'))*)\s*(\/?)>/uy;

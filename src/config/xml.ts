@@ -4,7 +4,7 @@ import { readInputFile } from '../files.ts';
 import { decodeText } from './decode.ts';
 import { decodeReferences, syntaxMistakes } from './xml-syntax.ts';
 
-export const MAX_CONFIG_MEGABYTES = 2;
+const MAX_CONFIG_MEGABYTES = 2;
 
 export interface Element {
   /** As written, without any namespace prefix. */

@@ -100,6 +100,11 @@ export function unreachable(server: Server, reason: string, remedy?: string): Di
   );
 }
 
+/** On the first page, success without the control is a whole result. On a later one it is not. */
+export function pagingStopped(server: Server): DirectoryError {
+  return unreachable(server, 'it stopped paging in the middle of a search');
+}
+
 export function timedOut(server: Server, seconds: number): DirectoryError {
   return unreachable(server, `timed out, with no answer in ${seconds} s`, `Check the server. ${NARROW_FILTER}`);
 }

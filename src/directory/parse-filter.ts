@@ -1,6 +1,6 @@
 import type { Comparison, Filter } from './filter.ts';
 
-export const MAX_FILTER_DEPTH = 50;
+const MAX_FILTER_DEPTH = 50;
 
 export class FilterError extends Error {
   constructor(

@@ -9,7 +9,7 @@ import {
   type Search,
   type Server,
 } from './directory.ts';
-import { addressOf, bindRefused, DirectoryError, searchRefused, unreachable } from './failures.ts';
+import { addressOf, bindRefused, DirectoryError, pagingStopped, searchRefused, unreachable } from './failures.ts';
 import { LdapjsConnection, type Result } from './ldapjs-connection.ts';
 
 /** The client for any system: ldapjs, with a simple bind inside TLS. */
@@ -72,7 +72,7 @@ async function* pagesOf(connection: LdapjsConnection, server: Server, search: Se
       const answer: Page & Result = await next;
       if (answer.code !== 0) throw searchRefused(server, search.base, answer.code, answer.diagnostic);
       const paging = answer.controls.find((control) => control instanceof PagedResultsControl);
-      if (!paging && !first) throw unreachable(server, 'it stopped paging in the middle of a search');
+      if (!paging && !first) throw pagingStopped(server);
       // The server makes the next page while we use this one.
       next = paging?.value.cookie.length ? ask(paging.value.cookie) : undefined;
       yield answer;

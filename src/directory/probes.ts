@@ -1,10 +1,11 @@
 import { getOrAdd } from '../roster/collections.ts';
 import { valuesOf } from '../roster/entry.ts';
 import { DirectoryError, NO_SUCH_OBJECT } from './failures.ts';
-import { allOf, ANY_OBJECT, type Filter } from './filter.ts';
-import type { Searcher } from './searcher.ts';
+import { allOf, ANY_OBJECT, attributesIn, type Filter, present } from './filter.ts';
+import { NO_ATTRIBUTES, type Searcher } from './searcher.ts';
+import type { Scope } from './selection.ts';
 
-// Small questions to the directory, for the commands that try settings out.
+// Small questions to the directory, to try settings out with.
 
 const REFERRAL = 10;
 const INVALID_NAME = 34;
@@ -28,11 +29,21 @@ export async function countMatches(
 ): Promise<number> {
   const found = new Set<string>();
   for (const base of bases) {
-    await searcher.forEach({ base, scope: 'sub', filter: allOf(...filters), attributes: ['1.1'] }, ({ dn }) =>
+    await searcher.forEach({ base, scope: 'sub', filter: allOf(...filters), attributes: NO_ATTRIBUTES }, ({ dn }) =>
       found.add(dn),
     );
   }
   return found.size;
+}
+
+/** The filter's attributes that no entry has: typos, or ones that this account may not read, which AD treats as absent. */
+export async function unseenAttributes(searcher: Searcher, { bases, filter }: Scope, kind: Filter): Promise<string[]> {
+  const unseen = new Set(filter ? attributesIn(filter) : []);
+  for (const base of bases) {
+    for (const name of unseen)
+      if (await searcher.any({ base, scope: 'sub', filter: allOf(kind, present(name)) })) unseen.delete(name);
+  }
+  return [...unseen];
 }
 
 export interface AttributeUse {

@@ -2,13 +2,15 @@ import { setFlagsFromString } from 'node:v8';
 import type { Log } from '../report/log.ts';
 import { type BuiltRoster, RosterBuilder } from '../roster/builder.ts';
 import { groupBy, inBatches } from '../roster/collections.ts';
+import { dnKey } from '../roster/dn.ts';
 import type { Entry } from '../roster/entry.ts';
 import { ROLE_WORD } from '../roster/model.ts';
 import { GROUP_ATTRIBUTES, type RosterRules, userAttributes } from '../roster/rules.ts';
 import { withDirectory } from './connect.ts';
 import { DirectoryError } from './failures.ts';
 import { allOf, anyOf, equals, formatFilter, GROUPS, USERS } from './filter.ts';
-import type { Searcher } from './searcher.ts';
+import { unseenAttributes } from './probes.ts';
+import { NO_ATTRIBUTES, type Searcher } from './searcher.ts';
 import type { Scope, Selection, SourceSettings } from './selection.ts';
 import { readSubtrees, readSubtreesTogether, type Subtree } from './subtrees.ts';
 
@@ -17,7 +19,7 @@ const MEMBERS_PER_LOOKUP = 250;
 /** Connects, reads the whole roster, and disconnects. */
 export function fetchRoster({ connection, selection, rules }: SourceSettings, log: Log): Promise<BuiltRoster> {
   // Where memory is plentiful, V8 lets its heap grow to several times what is in use before it collects.
-  setFlagsFromString('--heap-growing-percent=60');
+  setFlagsFromString('--heap-growing-percent=40');
   return withDirectory(connection, log, (searcher) => readRoster(searcher, selection, rules));
 }
 
@@ -35,6 +37,9 @@ export async function readRoster(searcher: Searcher, selection: Selection, rules
     const search = { filter: allOf(USERS, scope.filter), attributes: userAttributes(rules, scope.role) };
     const targets = targetsOf(scope, (entry) => builder.addUser(scope.role, entry));
     await readSubtrees(searcher, targets, search, `Reading ${ROLE_WORD[scope.role]}s`);
+    // (!(titel=Kock)) matches everyone, and would otherwise pass without a word.
+    for (const name of await unseenAttributes(searcher, scope, USERS))
+      builder.report('attribute-unseen', { subject: `${name} (${scope.filterSetting})` });
   }
   for (const scopes of groupBy(selection.groups, ({ filter }) => formatFilter(allOf(filter))).values()) {
     const targets = scopes.flatMap((scope) =>
@@ -50,13 +55,27 @@ export async function readRoster(searcher: Searcher, selection: Selection, rules
 
 /** Also with nesting off, since the run reports what turning it on would change. A level at a time, in batches. */
 async function readNestedGroups(searcher: Searcher, domain: string, { objectGroups }: RosterBuilder): Promise<void> {
+  let allGroups: Set<string> | undefined;
   for (let unknown; (unknown = objectGroups.takeUnknownMembers()).length;) {
-    for (const dns of inBatches(unknown, MEMBERS_PER_LOOKUP)) {
+    // Nearly all are people who are not synced, and one list of names rules them out.
+    const isGroup = (allGroups ??= await groupKeys(searcher, domain));
+    for (const dns of inBatches(
+      unknown.filter((dn) => isGroup.has(dnKey(dn))),
+      MEMBERS_PER_LOOKUP,
+    )) {
       const filter = allOf(GROUPS, anyOf(dns.map((dn) => equals('distinguishedName', dn))));
       const search = { base: domain, scope: 'sub', filter, attributes: ['objectSid', 'member'] } as const;
       await searcher.forEach(search, (entry) => objectGroups.addGroup(entry));
     }
   }
+}
+
+async function groupKeys(searcher: Searcher, domain: string): Promise<Set<string>> {
+  const keys = new Set<string>();
+  await searcher.forEach({ base: domain, scope: 'sub', filter: GROUPS, attributes: NO_ATTRIBUTES }, ({ dn }) =>
+    keys.add(dnKey(dn)),
+  );
+  return keys;
 }
 
 function wholeGroup(entry: Entry): Entry {

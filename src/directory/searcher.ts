@@ -8,6 +8,9 @@ const MAX_PAGES = 20_000;
 const MAX_EMPTY_PAGES_IN_A_ROW = 1000;
 const MAX_READ_HOURS = 3;
 
+/** RFC 4511's way to ask for names alone. */
+export const NO_ATTRIBUTES = ['1.1'];
+
 const RANGE = /^(.+);range=(\d+)-(\d+|\*)$/;
 /** Every search from a domain's root refers to these, and they hold no people. */
 const OTHER_PARTITIONS = /^[^/]*\/\/[^/]*\/(DC=(Domain|Forest)DnsZones|CN=Configuration|CN=Schema),/i;
@@ -56,7 +59,13 @@ export class Searcher {
 
   /** How many match, with no attributes fetched. */
   count(search: Omit<Search, 'attributes'>): Promise<number> {
-    return this.forEach({ ...search, attributes: ['1.1'] }, () => undefined);
+    return this.forEach({ ...search, attributes: NO_ATTRIBUTES }, () => undefined);
+  }
+
+  /** Whether anything matches. It reads no further than it must. */
+  async any(search: Omit<Search, 'attributes'>): Promise<boolean> {
+    for await (const { size } of this.bounded({ ...search, attributes: NO_ATTRIBUTES })) if (size) return true;
+    return false;
   }
 
   private async *bounded(search: Search): AsyncGenerator<Page> {
@@ -75,16 +84,16 @@ export class Searcher {
     for (const first of rangesIn(entry)) {
       entry.attributes.delete(first.key);
       const values: string[] = [];
-      for (let range: Range | undefined = first; ; range = await this.nextRange(entry, first.name, values.length)) {
-        const expected = range?.high === undefined ? range?.values.length : range.high - range.low + 1;
-        if (
-          range?.low !== values.length ||
-          range.values.length !== expected ||
-          (range.high !== undefined && !expected)
-        ) {
-          throw incomplete(`${entry.dn} gave only part of its ${first.name} values.`);
-        }
-        for (const value of range.values) values.push(value);
+      for (let range: Range | undefined = first; ; range = await this.nextRange(entry, first.name, values.length - 1)) {
+        // Each range is asked to begin with the last value of the one before. If a member has left meanwhile the
+        // rest have shifted, and one who stayed would be missed.
+        const overlap = Math.min(values.length, 1);
+        const joins = range?.low === values.length - overlap && (!overlap || range.values[0] === values.at(-1));
+        const isFull =
+          range?.high === undefined ||
+          (range.values.length === range.high - range.low + 1 && range.values.length > overlap);
+        if (!range || !joins || !isFull) throw incomplete(`${entry.dn} gave only part of its ${first.name} values.`);
+        for (const value of range.values.slice(overlap)) values.push(value);
         if (range.high === undefined) break;
       }
       entry.attributes.set(first.name, values);

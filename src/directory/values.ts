@@ -2,7 +2,11 @@ import { TextCache } from './text-cache.ts';
 
 const texts = new TextCache();
 
-/** One attribute value as text. Both clients pass every value through here. */
+export function isBinary(lowerCaseName: string): boolean {
+  return lowerCaseName === 'objectsid' || lowerCaseName === 'objectguid';
+}
+
+/** One attribute value as text. */
 export function decodeValue(lowerCaseName: string, bytes: Buffer, start = 0, end = bytes.length): string {
   if (lowerCaseName === 'objectsid') return formatSid(bytes, start, end);
   if (lowerCaseName === 'objectguid') return formatGuid(bytes.subarray(start, end));

@@ -10,7 +10,7 @@ import {
   type Search,
   type Server,
 } from './directory.ts';
-import { addressOf } from './failures.ts';
+import { addressOf, pagingStopped } from './failures.ts';
 import { formatFilter } from './filter.ts';
 import { logOn } from './windows-bind.ts';
 import { readCookie, readEntry, readReferences } from './windows-message.ts';
@@ -36,10 +36,11 @@ export async function connectWindows(server: Server, settings: ConnectionSetting
 async function* pagesOf(session: Session, search: Search): AsyncGenerator<Page> {
   let request: number | undefined = askForPage(session, search, undefined);
   try {
-    while (request !== undefined) {
+    for (let first = true; request !== undefined; first = false) {
       const { page, cookie } = await receivePage(session, request, search.base);
+      if (!cookie && !first) throw pagingStopped(session.server);
       // Asked for now, so that the server works on the next page while the caller uses this one.
-      request = cookie && askForPage(session, search, cookie);
+      request = cookie?.length ? askForPage(session, search, cookie) : undefined;
       yield page;
     }
   } finally {

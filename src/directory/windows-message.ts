@@ -2,12 +2,12 @@ import type { Entry } from '../roster/entry.ts';
 import { loadKoffi, type Out, type Pointer } from '../windows/koffi.ts';
 import { LdapCode, type Berval } from '../windows/wldap32.ts';
 import { searchRefused } from './failures.ts';
-import { decodeValue } from './values.ts';
+import { decodeValue, isBinary } from './values.ts';
 import type { Session } from './windows-session.ts';
 
 // Copies what wldap32 has received into JavaScript, and frees each piece that the library hands out on the way.
 
-/** Throws unless the page ended in success. Gives the next page's cookie, or nothing after the last page. */
+/** Throws unless the page ended in success. Gives the next page's cookie: empty after the last, none if not paged. */
 export function readCookie(session: Session, message: Pointer, base: string): Buffer | undefined {
   const { api, handle } = session;
   const code: Out<number> = [LdapCode.DECODING_ERROR];
@@ -19,12 +19,11 @@ export function readCookie(session: Session, message: Pointer, base: string): Bu
     if (code[0] >= LdapCode.SERVER_DOWN) throw session.failure(code[0]);
     if (code[0] !== LdapCode.SUCCESS) throw searchRefused(session.server, base, code[0], textAt(diagnostic[0]));
 
-    // Success without the control is a whole result: a server that neither pages nor sends all answers 4.
     if (!controls[0]) return undefined;
     const parsed = api.ldap_parse_page_controlW(handle, controls[0], [0], cookie);
-    if (parsed !== LdapCode.CONTROL_NOT_FOUND) expectSuccess(session, parsed);
-    const bytes = cookie[0] ? bytesAt(cookie[0]) : undefined;
-    return bytes?.length ? Buffer.from(bytes) : undefined;
+    if (parsed === LdapCode.CONTROL_NOT_FOUND) return undefined;
+    expectSuccess(session, parsed);
+    return Buffer.from(cookie[0] ? bytesAt(cookie[0]) : []);
   } finally {
     if (cookie[0]) api.ber_bvfree(cookie[0]);
     if (controls[0]) api.ldap_controls_freeW(controls[0]);
@@ -60,7 +59,7 @@ export function readEntry(session: Session, message: Pointer): Entry {
       api.ldap_memfreeW(name);
       name = api.ldap_next_attributeW(handle, entry, position[0]);
     }
-    expectEnd(session);
+    expectWhole(session, attributes);
   } finally {
     if (name) api.ldap_memfreeW(name);
     if (position[0]) api.ber_free(position[0], 0);
@@ -68,17 +67,15 @@ export function readEntry(session: Session, message: Pointer): Entry {
   return { dn, attributes };
 }
 
-function readValues(session: Session, entry: bigint, name: bigint, lowerCaseName: string): string[] {
-  const values = session.api.ldap_get_values_lenW(session.handle, entry, name);
-  // AD sends an empty "member" beside "member;range=0-1499".
-  if (!values) {
-    expectEnd(session);
-    return [];
-  }
+/** Only ids are read as bytes, since Wine's ldap_get_values_len leaks a copy of each value. */
+function readValues({ api, handle }: Session, entry: bigint, name: bigint, lowerCaseName: string): string[] {
+  const binary = isBinary(lowerCaseName);
+  const values = (binary ? api.ldap_get_values_lenW : api.ldap_get_valuesW)(handle, entry, name);
+  if (!values) return [];
   try {
-    return pointersAt(values).map((value) => decodeValue(lowerCaseName, bytesAt(value)));
+    return pointersAt(values).map((value) => (binary ? decodeValue(lowerCaseName, bytesAt(value)) : textAt(value)));
   } finally {
-    session.api.ldap_value_free_len(values);
+    (binary ? api.ldap_value_free_len : api.ldap_value_freeW)(values);
   }
 }
 
@@ -86,10 +83,15 @@ function expectSuccess(session: Session, code: number): void {
   if (code !== LdapCode.SUCCESS) throw session.failure(code);
 }
 
-/** A null means "nothing more", unless the library had no memory for the copy. */
-function expectEnd(session: Session): void {
+/** The library answers null both for "no more" and for a failure, and a lost attribute could drop a pupil. */
+function expectWhole(session: Session, attributes: ReadonlyMap<string, readonly string[]>): void {
+  const empty = [...attributes.keys()].filter((name) => !attributes.get(name)?.length);
+  // AD sends an empty "member" beside "member;range=0-1499", and no other empty attribute.
+  const isBesideRange = (name: string): boolean =>
+    [...attributes.keys()].some((other) => other !== name && other.startsWith(`${name.split(';')[0]};range=`));
+  if (!empty.every(isBesideRange)) throw session.failure(LdapCode.DECODING_ERROR);
   const code = session.lastCode();
-  if (code === LdapCode.NO_MEMORY) throw session.failure(code);
+  if (code === LdapCode.NO_MEMORY || (code === LdapCode.DECODING_ERROR && !empty.length)) throw session.failure(code);
 }
 
 function textAt(text: Pointer): string {

@@ -3,7 +3,7 @@ import { absolute, type Place } from '../config/connection-settings.ts';
 import { BadValue, filter as readFilter } from '../config/values.ts';
 import { equals, type Filter, USERS } from '../directory/filter.ts';
 import { type AttributeUse, attributeUse, countMatches, exists } from '../directory/probes.ts';
-import type { Searcher } from '../directory/searcher.ts';
+import { NO_ATTRIBUTES, type Searcher } from '../directory/searcher.ts';
 import { dnKey, formatDn } from '../roster/dn.ts';
 
 /** Answers by question, kept from one round of planning to the next. */
@@ -68,7 +68,7 @@ export class Evidence {
       base: this.domain,
       scope: 'sub',
       filter: equals('ou', dn[0]?.[0]?.value ?? ''),
-      attributes: ['1.1'],
+      attributes: NO_ATTRIBUTES,
     });
     const fitting = namesakes.filter((entry) => dnKey(entry.dn).startsWith(`${dnKey(formatDn(dn))},`));
     return fitting.length === 1 ? fitting[0]?.dn : undefined;

@@ -3,6 +3,7 @@ import { EOL } from 'node:os';
 import { join } from 'node:path';
 import log4js from 'log4js';
 import { type AdSyncError, errorLines, messageOf, unwritableLogFolder } from '../errors.ts';
+import { patiently } from '../files.ts';
 import { inBatches } from '../roster/collections.ts';
 import { printable } from '../roster/text.ts';
 import { localDate } from '../time.ts';
@@ -97,7 +98,7 @@ export class LogFile implements Log {
 
   private write(level: 'debug' | 'info' | 'warn' | 'error', lines: readonly string[]): void {
     try {
-      this.logger?.[level](lines.map(printable).join(`${EOL}    `));
+      patiently(() => this.logger?.[level](lines.map(printable).join(`${EOL}    `)));
     } catch (error) {
       // Said once: the run is now on its way out.
       this.logger = undefined;

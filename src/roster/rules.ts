@@ -15,7 +15,7 @@ export interface AttributeMap {
   readonly city: string | undefined;
 }
 
-export interface SchoolRules {
+interface SchoolRules {
   readonly id: string;
   readonly name: string | undefined;
   readonly rename: Rename | undefined;

@@ -50,7 +50,3 @@ export function countOf(count: number, singular: string, plural = `${singular}s`
 export function someOf(items: readonly string[], most = 5): string {
   return items.slice(0, most).join(', ') + (items.length > most ? ` and ${items.length - most} more` : '');
 }
-
-export function capitalised(text: string): string {
-  return text.charAt(0).toUpperCase() + text.slice(1);
-}

@@ -15,7 +15,7 @@ export class ProxyRefusal extends Error {
 export function httpsAgent(target: URL, proxy: URL | undefined, extraCas: readonly string[]): Agent {
   // Said outright, so that NODE_TLS_REJECT_UNAUTHORIZED cannot turn it off.
   const tls = { secureContext: trustedContext(extraCas), rejectUnauthorized: true };
-  return proxy ? (new TunnelAgent(proxy, target, tls) as unknown as Agent) : new Agent(tls);
+  return proxy ? new TunnelAgent(proxy, target, tls) : new Agent(tls);
 }
 
 type ConnectOptions = Parameters<HttpsProxyAgent<string>['connect']>[1];
@@ -38,7 +38,7 @@ class TunnelAgent extends HttpsProxyAgent<string> {
       ...this.tls,
       checkServerIdentity: (_, certificate) => checkServerIdentity(host, certificate),
     };
-    const socket = await super.connect(request, { ...options, ...tls } as ConnectOptions);
+    const socket = await super.connect(request, { ...options, ...tls });
     // The library would play the proxy's answer back as if it were Skolon's.
     if (status !== 200) throw new ProxyRefusal(status);
     return socket;

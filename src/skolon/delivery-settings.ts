@@ -1,6 +1,6 @@
 export type Delivery = FileDelivery | HttpDelivery;
 
-export interface FileDelivery {
+interface FileDelivery {
   readonly kind: 'file';
   readonly path: string;
 }

@@ -42,7 +42,8 @@ export class Endpoint {
   /** Tries again while the server is busy or the line breaks. The whole roster twice does the same as once. */
   async send(request: Request): Promise<Reply> {
     for (const backOff of BACK_OFF_SECONDS) {
-      let [reason, seconds] = ['', backOff];
+      let reason: string;
+      let seconds = backOff;
       try {
         const reply = await this.sendOnce(request);
         seconds = Math.max(backOff, retryAfterSeconds(reply));

@@ -3,6 +3,7 @@ import { closeSync, constants, openSync, statSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { AdSyncError, codeOf, Exit, unwritableLogFolder } from '../errors.ts';
+import { patiently } from '../files.ts';
 
 /** libuv's UV_FS_O_EXLOCK on Windows, which shares the file with nobody, and O_EXLOCK on macOS and BSD. */
 const EXCLUSIVE = process.platform === 'win32' ? 0x10000000 : 0x20 | constants.O_NONBLOCK;
@@ -15,7 +16,7 @@ export async function takeLock(logFolder: string): Promise<() => void> {
   const path = join(logFolder, 'AdSync.lock');
   try {
     if (process.platform === 'linux') return await lockBySocket(logFolder);
-    const file = openSync(path, constants.O_RDWR | constants.O_CREAT | EXCLUSIVE);
+    const file = patiently(() => openSync(path, constants.O_RDWR | constants.O_CREAT | EXCLUSIVE));
     return () => closeSync(file);
   } catch (error) {
     if (!['EBUSY', 'EAGAIN', 'EADDRINUSE'].includes(codeOf(error) ?? '')) throw unwritableLogFolder(path, error);

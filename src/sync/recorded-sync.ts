@@ -49,7 +49,7 @@ export async function recordedSync(config: Config, options: SyncOptions, termina
   };
   const status = (): Status => statusOf(run, past.history, log.path);
 
-  await attempt(() => sync(config, run, log));
+  await attempt(() => Promise.race([sync(config, run, log), strayException()]));
   await attempt(() => log.purge());
   await attempt(() =>
     run.timed('report', () => {
@@ -61,6 +61,11 @@ export async function recordedSync(config: Config, options: SyncOptions, termina
   await attempt(() => write(join(folder, STATUS_FILE), `${JSON.stringify(recorded, null, 2)}\n`));
   release();
   return { run, status: run.error && !recorded.error ? status() : recorded, logFolder: folder };
+}
+
+/** What a library throws outside our calls would otherwise end the process with nothing recorded. */
+function strayException(): Promise<never> {
+  return new Promise((_, reject) => process.once('uncaughtException', reject));
 }
 
 function write(path: string, text: string): void {

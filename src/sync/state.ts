@@ -2,7 +2,7 @@ import { createHash, type Hash } from 'node:crypto';
 import { closeSync, existsSync, mkdirSync, openSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { codeOf, messageOf, unwritableLogFolder } from '../errors.ts';
-import { linesOf, stageFile, type StagedFile } from '../files.ts';
+import { linesOf, patiently, stageFile, type StagedFile } from '../files.ts';
 import { inBatches } from '../roster/collections.ts';
 import type { GroupKind, Role } from '../roster/model.ts';
 import { showTime } from '../time.ts';
@@ -102,7 +102,7 @@ export function stageState(logFolder: string, snapshot: Snapshot, deliveredAt: s
   const staged = orExplain(() => {
     mkdirSync(dirname(path), { recursive: true });
     // A file that is read-only, or held by another program, could not be replaced afterwards.
-    if (existsSync(path)) closeSync(openSync(path, 'r+'));
+    if (existsSync(path)) closeSync(patiently(() => openSync(path, 'r+')));
     return stageFile(path, withChecksum(rowsOf(snapshot, deliveredAt)), 0o600);
   });
   return { ...staged, commit: () => orExplain(() => staged.commit()) };

@@ -1,5 +1,5 @@
-import { allOf, attributesIn, type Filter, GROUPS, present, USERS } from '../directory/filter.ts';
-import { attributeUse, countMatches, exists } from '../directory/probes.ts';
+import { allOf, type Filter, GROUPS, USERS } from '../directory/filter.ts';
+import { attributeUse, countMatches, exists, unseenAttributes } from '../directory/probes.ts';
 import { readRoster } from '../directory/read-roster.ts';
 import type { Searcher } from '../directory/searcher.ts';
 import type { Scope, SourceSettings } from '../directory/selection.ts';
@@ -11,8 +11,6 @@ import { describeProblem, PROBLEM_KINDS } from '../roster/problems.ts';
 import { userAttributes } from '../roster/rules.ts';
 import { countOf, someOf } from '../roster/text.ts';
 import { attempt, fail, type Found, note, pass } from './finding.ts';
-
-const ALWAYS_THERE = /^(objectSid|sAMAccountName|userAccountControl|primaryGroupID)$/;
 
 /** Each OU, filter, attribute and rename, and then the roster that they give. */
 export async function checkDirectory(searcher: Searcher, settings: SourceSettings, found: Found): Promise<void> {
@@ -86,9 +84,7 @@ async function checkScope(
   }
   if (!filter || !allExist) return allExist;
 
-  const unseen: string[] = [];
-  for (const name of attributesIn(filter))
-    if (!(await countMatches(searcher, bases, kind, present(name)))) unseen.push(name);
+  const unseen = await unseenAttributes(searcher, scope, kind);
   const typo = unseen.length ? ` No ${noun} there has ${unseen.join(' or ')}: a likely typo.` : '';
   const matches = await countMatches(searcher, bases, kind, filter);
   const message = `It matches ${countOf(matches, noun)}.${typo}`;
@@ -105,7 +101,7 @@ async function checkScope(
 async function checkAttributes(searcher: Searcher, { selection, rules }: SourceSettings, found: Found): Promise<void> {
   const lines = new Map<string, { named: boolean; holders: number; shares: string[] }>();
   for (const { role, bases, filter } of selection.people) {
-    const names = userAttributes(rules, role).filter((name) => !ALWAYS_THERE.test(name));
+    const names = userAttributes(rules, role);
     const total = await countMatches(searcher, bases, USERS, filter);
     const uses = await attributeUse(searcher, bases, allOf(USERS, filter), names);
     for (const name of total ? names : []) {

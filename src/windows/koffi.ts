@@ -47,7 +47,7 @@ export function systemLibrary(name: string): KoffiModule.LibraryHandle {
 
 function loadEmbedded(): Koffi {
   const addon = { exports: {} };
-  process.dlopen(addon, unpackAddon(Buffer.from(getRawAsset('koffi.node') as ArrayBuffer), profileFolder()));
+  process.dlopen(addon, unpackAddon(Buffer.from(getRawAsset('koffi.node')), profileFolder()));
   return addon.exports as Koffi;
 }
 

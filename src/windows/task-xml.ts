@@ -26,7 +26,6 @@ export function taskXml({ at, user, program, args }: NightlyTask, now: Date): st
   <Triggers>
     <CalendarTrigger>
       <StartBoundary>${localDate(first)}T${at}:00</StartBoundary>
-      <Enabled>true</Enabled>
       <ScheduleByDay><DaysInterval>1</DaysInterval></ScheduleByDay>
     </CalendarTrigger>
   </Triggers>

@@ -106,6 +106,7 @@ interface Functions {
   ldap_get_dnW(ld: P, entry: P): P;
   ldap_first_attributeW(ld: P, entry: P, position: Out<P>): P;
   ldap_next_attributeW(ld: P, entry: P, position: P): P;
+  ldap_get_valuesW(ld: P, entry: P, name: P): P;
   ldap_get_values_lenW(ld: P, entry: P, name: P): P;
   ldap_value_free_len(values: P): number;
   ldap_parse_referenceW(ld: P, reference: P, urls: Out<P>): number;
@@ -144,6 +145,7 @@ const SIGNATURES: Record<keyof Functions, readonly [result: string, parameters: 
   ldap_get_dnW: ['void *', 'void *, void *'],
   ldap_first_attributeW: ['void *', 'void *, void *, _Inout_ void **'],
   ldap_next_attributeW: ['void *', 'void *, void *, void *'],
+  ldap_get_valuesW: ['void *', 'void *, void *, void *'],
   ldap_get_values_lenW: ['void *', 'void *, void *, void *'],
   ldap_value_free_len: ['uint32', 'void *'],
   ldap_parse_referenceW: ['uint32', 'void *, void *, _Inout_ void **'],

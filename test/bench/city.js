@@ -33,7 +33,7 @@ const entry = (dn, attributes) =>
 const ou = (name, parent = BASE) => entry(`OU=${name},${parent}`, { objectClass: 'organizationalUnit', ou: name });
 const sid = (rid) => sidToBytes(`S-1-5-21-3623811015-3361044348-3030082013-${rid}`);
 
-export function schoolIds(users) {
+function schoolIds(users) {
   return Array.from({ length: Math.ceil(users / PER_SCHOOL) }, (_, place) => `SK${place + 1}`);
 }
 

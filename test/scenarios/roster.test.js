@@ -136,6 +136,11 @@ describe('people', () => {
     expect(subjects(roster, 'attribute-unseen')).toEqual(['employeTyp (AD_GradeAttribute)']);
   });
 
+  it("reports a filter's attribute that nobody has, though the filter matches", async () => {
+    const roster = await (await startWorld({ AD_StudentFilter: '(&(title=Elev)(!(skydad=ja)))' })).roster();
+    expect(subjects(roster, 'attribute-unseen')).toEqual(['skydad (AD_StudentFilter)']);
+  });
+
   it('gives those with no group the fallback group of each of their schools', async () => {
     const roster = await (await startWorld({ FallbackGroupName: 'Övriga' })).roster();
     expect(roster.person('Hugo Dahl').groups).toEqual(['group/SJO/övriga']);

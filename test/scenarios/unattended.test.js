@@ -130,6 +130,21 @@ describe('a night with nobody watching', () => {
     expect(existsSync(world.path('log'))).toBe(false);
   });
 
+  it('records an exception that nothing catches (fault 24)', async () => {
+    const world = await startWorld();
+    let process;
+    writeFileSync(world.path('stray.cjs'), "process.on('SIGUSR2', () => { throw new Error('stray'); });");
+    watchDirectory(world.directory, () => (process.kill('SIGUSR2'), never()));
+    await world.expectExit(1, [], {
+      env: { NODE_OPTIONS: '--require ./stray.cjs' },
+      onSpawn: (child) => (process = child),
+    });
+    expect([world.status().error.message, world.log()]).toEqual([
+      'Unexpected fault: stray',
+      expect.stringContaining('stray'),
+    ]);
+  });
+
   it('starts relative paths at the config, wherever it was started (fault 25)', async () => {
     const world = await startWorld({ LogFolderPath: 'loggar\\natt' });
     const system32 = scratchFolder();

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it } from 'vitest';
-import { DOMAIN, never, PUPILS, SAMPLE_PEOPLE, startServers, TEACHERS, watchDirectory } from './world.js';
+import { ASO_CLASSES, DOMAIN, never, PUPILS, SAMPLE_PEOPLE, startServers, TEACHERS, watchDirectory } from './world.js';
 
 const isSecondPage = ({ paging }) => paging?.cookie.length > 0;
 
@@ -76,6 +76,31 @@ export function directoryContract(start, valueLimits = [1500, 5000]) {
     for (const size of [1500, 1501, 3001]) expect(roster.membersOf(`Stor${size}`)).toHaveLength(size);
   });
 
+  it('notices a member who leaves between two ranges, which would hide one who stays', async () => {
+    const world = await start({}, { sample: 'model2' });
+    world.directory.maxValues = 10;
+    const pupils = world.addPupils(15);
+    const group = world.addClass('9C', pupils);
+    watchDirectory(world.directory, ({ base }, answer) => {
+      if (base === ASO_CLASSES) world.tree.set(group, { member: pupils.slice(1) });
+      return answer;
+    });
+    expect((await world.expectExit(3)).stderr).toContain('only part of its member values');
+  });
+
+  it('reads past an empty member beside its range, as AD sends it', async () => {
+    const world = await start({}, { sample: 'model2' });
+    world.directory.maxValues = 3;
+    const withEmpty = ({ dn, attributes }) => ({
+      dn,
+      attributes: attributes.flatMap((each) =>
+        each.type.includes(';range=0-') ? [{ type: 'member', values: [] }, each] : each,
+      ),
+    });
+    watchDirectory(world.directory, (_, answer) => ({ ...answer, entries: answer.entries?.map(withEmpty) }));
+    expect((await world.roster()).membersOf('Matematik 7')).toHaveLength(10);
+  });
+
   it('reads past 1,000 entries, and past an empty page with a cookie (fault 11)', async () => {
     const world = await start();
     world.addPupils(1001);
@@ -113,6 +138,7 @@ export function directoryContract(start, valueLimits = [1500, 5000]) {
     ['is reset', ({ tcp }) => (tcp.resetAndDestroy(), never()), /could not be read/],
     ['times out', never, /timed out/],
     ['hits a size limit', () => ({ code: 4 }), /size limit/],
+    ['stops paging', () => ({ code: 0 }), /stopped paging/],
     ['loses its OU', () => ({ code: 32 }), /does not exist/],
   ])('sends nothing when a search %s on page 2, and recovers the next night (fault 18)', async (_, fault, message) => {
     const world = await start({ AD_TimeoutSeconds: 4 });

@@ -6,7 +6,7 @@ import { join, resolve } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { onTestFinished } from 'vitest';
 
-export const BUNDLE = resolve('dist/adsync.cjs');
+const BUNDLE = resolve('dist/adsync.cjs');
 
 /** A new folder, with a blank and åäö in its name, that goes when the test ends. */
 export function scratchFolder(parent = tmpdir()) {

@@ -1,0 +1,17 @@
+/** Every command's flags and arguments, as yargs gives them. */
+export interface Arguments {
+  readonly config?: string;
+  readonly json: boolean;
+  readonly verbose: boolean;
+  readonly dryRun?: boolean;
+  readonly force?: boolean;
+  readonly out?: string;
+  readonly format?: 'ims' | 'csv' | 'json';
+  readonly yes?: boolean;
+  readonly file?: string;
+  readonly who?: string;
+  readonly at?: string;
+  readonly user?: string;
+  readonly print?: boolean;
+  readonly remove?: boolean;
+}

@@ -1,0 +1,70 @@
+import { execFileSync } from 'node:child_process';
+import { copyFileSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { NtExecutable, NtExecutableResource, Resource } from 'resedit';
+import { describe, expect, it } from 'vitest';
+import { runProgram, scratchFolder } from '../support/program.js';
+import { never, SAMPLE_PEOPLE, startWorld, watchReceiver } from '../support/world.js';
+
+const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
+const command = (program, args, cwd) => execFileSync(program, args, { cwd, encoding: 'utf8', stdio: 'pipe' });
+
+describe('the executables', () => {
+  it('match their checksums, and come with the licences of what is in them', () => {
+    expect(command('sha256sum', ['--check', 'SHA256SUMS'], 'dist').match(/: OK/g)).toHaveLength(3);
+    const notices = readFileSync('dist/THIRD-PARTY-NOTICES.txt', 'utf8');
+    for (const name of ['ldapjs', 'fast-xml-parser', 'yargs', 'got', 'log4js', 'koffi', 'Node.js'])
+      expect(notices).toMatch(new RegExp(`^${name} \\d`, 'm'));
+  });
+
+  it('AdSync.exe is at most 100 MB, and carries its own name and version', () => {
+    expect(statSync('dist/AdSync.exe').size).toBeLessThanOrEqual(100_000_000);
+    const [info] = Resource.VersionInfo.fromEntries(
+      NtExecutableResource.from(NtExecutable.from(readFileSync('dist/AdSync.exe'))).entries,
+    );
+    expect(info.getStringValues(info.getAllLanguagesForStringValues()[0])).toMatchObject({
+      ProductName: 'AdSync',
+      ProductVersion: version,
+      OriginalFilename: 'AdSync.exe',
+    });
+  });
+
+  it('adsync-linux finds the config beside it, never in the working folder, and shares the lock with the bundle (fault 25)', async () => {
+    const [world, elsewhere] = [await startWorld(), scratchFolder()];
+    copyFileSync('dist/adsync-linux', world.path('adsync-linux'));
+    writeFileSync(join(elsewhere, 'AdSync.exe.config'), 'not this one');
+    const run = (options) => runProgram(world.path('adsync-linux'), [], { cwd: elsewhere, ...options });
+    expect((await run()).code).toBe(0);
+    expect([world.lastUpload().people.length, readdirSync(elsewhere)]).toEqual([SAMPLE_PEOPLE, ['AdSync.exe.config']]);
+
+    let process;
+    const uploading = new Promise((reached) => watchReceiver(world.receiver, () => (reached(), never())));
+    const first = run({ onSpawn: (child) => (process = child) });
+    await uploading;
+    await world.expectExit(6);
+    process.kill('SIGKILL');
+    await first;
+  });
+});
+
+describe('the npm package, installed outside the checkout', () => {
+  const fromPack = () => {
+    const folder = scratchFolder();
+    command('npm', ['pack', '--pack-destination', folder]);
+    return join(folder, `adsync-${version}.tgz`);
+  };
+  it.each([
+    ['npm pack', fromPack],
+    ['a local git URL', () => `git+file://${resolve('.')}`],
+  ])('runs the demo from %s', { timeout: 600_000 }, async (_, source) => {
+    const folder = scratchFolder();
+    writeFileSync(join(folder, 'package.json'), '{}');
+    command('npm', ['install', '--no-audit', '--no-fund', source()], folder);
+    const { code, stdout, stderr } = await runProgram(join(folder, 'node_modules/.bin/adsync'), ['demo'], {
+      cwd: folder,
+      env: { TMPDIR: folder },
+    });
+    expect(code, stderr).toBe(0);
+    expect(stdout).toContain('Delivered 17 pupils');
+  });
+});
