@@ -63,13 +63,18 @@ function verdict(run: Run, { outcome, summary, error, startedAt, finishedAt, las
       error &&
       html`<p>${error.message}</p>
         ${error.details.length > 0 && list(error.details, '')}
-        <p><b>What to do:</b> ${error.remedy}</p>`
+        <p><b>What to do:</b> ${withCommands(error.remedy)}</p>`
     }
     <p class="facts">
       ${run.options.dryRun ? 'Dry run' : 'Sync'} of ${showTime(startedAt)}, ${seconds} s, exit code ${exitCode}. Last
       delivery: ${lastSuccess ? showTime(lastSuccess) : 'none yet'}.
     </p>
   </header>`;
+}
+
+/** A command must not break at the end of a line. */
+function withCommands(text: string): (Html | string)[] {
+  return text.split(/"(AdSync [^"]*)"/).map((part, place) => (place % 2 ? html`<kbd>${part}</kbd>` : part));
 }
 
 function schools(counts: RosterCounts, rest: string): Html {

@@ -83,8 +83,7 @@ const FAILURES: Partial<Record<ExitCode, string>> = {
   [Exit.directory]:
     'Nothing was sent, because the directory could not be read whole: mend the cause and run the sync again.',
   [Exit.skolon]: 'The roster was not confirmed as received: mend the cause and run the sync again.',
-  [Exit.guard]:
-    'Nothing was sent, because the guard fears that accounts would be lost: check its reasons before you go on.',
+  [Exit.guard]: "Nothing was sent, because accounts could have been lost: check the guard's reasons before you go on.",
 };
 
 /** One sentence: what happened, and what to do. */

@@ -11,7 +11,7 @@ const CHANGES_ON_CONSOLE = 10;
 
 export const EFFECT_WORDS = {
   'left-out': 'Left out',
-  'not-imported': 'Sent, but Skolon will not import them',
+  'not-imported': 'Not imported by Skolon',
   doubt: 'Worth a look',
 } as const;
 

@@ -68,8 +68,13 @@ function readTables(sheet: Sheet, file: ValidationFile, path: string): void {
     }
     const cell = (column: Column): string => row[header?.[column] ?? -1] ?? '';
     const count = (column: Column): number => {
-      const digits = /^(\d*)(?:[.,]0+)?$/.exec(cell(column).replace(/\s|^-$|,(?=\d{3}$)/g, ''))?.[1];
-      if (digits !== undefined) return Number(digits);
+      // Excel may show 1200 as 1 200, 1,200, 1200,00 or 1,2E+03, and 0 as a dash.
+      const number = Number(
+        cell(column)
+          .replace(/\s|^-$|,(?=\d{3}$)/g, '')
+          .replace(',', '.'),
+      );
+      if (Number.isInteger(number) && number >= 0) return number;
       throw new AdSyncError(
         Exit.usage,
         `${path} row ${index + 1}: "${cell(column)}" is not a ${COLUMNS[column][0]}.`,

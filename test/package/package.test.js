@@ -4,7 +4,7 @@ import { join, resolve } from 'node:path';
 import { NtExecutable, NtExecutableResource, Resource } from 'resedit';
 import { describe, expect, it } from 'vitest';
 import { runProgram, scratchFolder } from '../support/program.js';
-import { never, SAMPLE_PEOPLE, startWorld, watchReceiver } from '../support/world.js';
+import { SAMPLE_PEOPLE, stallASync, startWorld } from '../support/world.js';
 
 const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
 const command = (program, args, cwd) => execFileSync(program, args, { cwd, encoding: 'utf8', stdio: 'pipe' });
@@ -37,13 +37,9 @@ describe('the executables', () => {
     expect((await run()).code).toBe(0);
     expect([world.lastUpload().people.length, readdirSync(elsewhere)]).toEqual([SAMPLE_PEOPLE, ['AdSync.exe.config']]);
 
-    let process;
-    const uploading = new Promise((reached) => watchReceiver(world.receiver, () => (reached(), never())));
-    const first = run({ onSpawn: (child) => (process = child) });
-    await uploading;
+    const kill = await stallASync({ receiver: world.receiver, run: (_, options) => run(options) });
     await world.expectExit(6);
-    process.kill('SIGKILL');
-    await first;
+    await kill();
   });
 });
 

@@ -35,6 +35,11 @@ it.each([
     [20, 7],
   ],
   [
+    'CSV with numbers as Excel formats them',
+    ({ groups }) => csv(groups).replace(';5;', ';5,00E+00;').replace(';4;', ';4,0;'),
+    [null, 7],
+  ],
+  [
     'CSV with a sep= line and quotes',
     ({ users }) =>
       `sep=|\n${csv(

@@ -3,25 +3,17 @@ import { resolve } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { localDate } from '../../src/time.ts';
 import { adsync, scratchFolder } from '../support/program.js';
-import { never, PUPILS, SAMPLE_PEOPLE, startWorld, watchDirectory, watchReceiver } from '../support/world.js';
+import { never, PUPILS, SAMPLE_PEOPLE, stallASync, startWorld, watchDirectory } from '../support/world.js';
 
 const withFullDisk = it.runIf(existsSync('/dev/full'));
 
 describe('a night with nobody watching', () => {
   it('has one run at a time, and a killed run leaves no lock', async () => {
     const world = await startWorld();
-    let process;
-    const uploading = new Promise((reached) =>
-      watchReceiver(world.receiver, ({ to }) => to === 'upload' && (reached(), never())),
-    );
-    const first = world.run([], { onSpawn: (child) => (process = child) });
-    await uploading;
+    const kill = await stallASync(world);
     expect((await world.expectExit(6)).stderr).toContain('Another run');
     await world.expectExit(6, ['sync', '--dry-run']);
-    process.kill('SIGKILL');
-    await first;
-
-    watchReceiver(world.receiver);
+    await kill();
     expect((await world.json([])).changes.people.added).toBe(SAMPLE_PEOPLE);
   });
 

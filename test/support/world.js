@@ -154,6 +154,18 @@ export function watchReceiver(receiver, intercept = () => false) {
   return requests;
 }
 
+/** Starts a sync, and holds it at its upload. Resolves to the way to kill it. */
+export async function stallASync({ receiver, run }) {
+  let child;
+  const uploading = new Promise((reached) =>
+    watchReceiver(receiver, ({ to }) => to === 'upload' && (reached(), never())),
+  );
+  const ended = run([], { onSpawn: (spawned) => (child = spawned) });
+  await uploading;
+  watchReceiver(receiver);
+  return () => (child.kill('SIGKILL'), ended);
+}
+
 export function reply(response, status, body = '', headers = {}) {
   response.writeHead(status, headers).end(body);
   return true;

@@ -6,7 +6,7 @@ import { configXml } from '../support/config-xml.js';
 import { startProxy } from '../support/proxy.js';
 import { BIG_CLASS, useSamba } from '../support/samba-world.js';
 import { useWine } from '../support/use-wine.js';
-import { certificates, never, SAMPLE_PEOPLE, SECRET, startWorld, watchReceiver } from '../support/world.js';
+import { certificates, SAMPLE_PEOPLE, SECRET, stallASync, startWorld } from '../support/world.js';
 
 const domain = useSamba();
 const windows = useWine();
@@ -95,16 +95,9 @@ describe('Windows habits', () => {
 
   it('has one run at a time, and a killed run leaves no lock', async () => {
     const world = await startSmall();
-    let process;
-    const uploading = new Promise((reached) =>
-      watchReceiver(world.receiver, ({ to }) => to === 'upload' && (reached(), never())),
-    );
-    const first = world.run([], { onSpawn: (child) => (process = child) });
-    await uploading;
+    const kill = await stallASync(world);
     await world.expectExit(6);
-    process.kill('SIGKILL');
-    await first;
-    watchReceiver(world.receiver);
+    await kill();
     await world.expectExit(0);
   });
 
