@@ -129,8 +129,8 @@ describe('settings', () => {
     expect(error.details).toEqual([
       expect.stringMatching(/^AD_StudentFilter \(AdSync.exe.config line \d+\).*position 1: this \( is never closed/),
       expect.stringMatching(/^AD_SchoolAttribute is missing. Type/),
-      expect.stringMatching(/^GroupNameRegex .*conditional/i),
       expect.stringMatching(/^AD_SkipDisabled .*Type true or false/),
+      expect.stringMatching(/^GroupNameRegex .*conditional/i),
       expect.stringMatching(/^SkolonUploadUrl .*Type https/),
     ]);
     expect(requests).toEqual([]);
