@@ -30,11 +30,7 @@ export interface BuiltInDirectory {
   /** AD's MaxValRange. */
   maxValues: number;
   /** Sees each request before it is answered, and may change or hold back the answer. */
-  intercept?(
-    request: LdapRequest,
-    answer: Answer,
-    connection: { tcp: Socket; socket: Socket },
-  ): Answer | Promise<Answer>;
+  intercept?(request: LdapRequest, answer: Answer, socket: Socket): Answer | Promise<Answer>;
   close(): void;
 }
 
@@ -47,8 +43,7 @@ export async function startDirectory(
   const secureContext = createSecureContext({ cert, key });
   const inTls = (socket: Socket): Socket => new TLSSocket(socket, { isServer: true, secureContext });
 
-  /** `socket` is what is read and written, which is `tcp` or TLS on top of it. */
-  function serve(tcp: Socket, socket = tcp): void {
+  function serve(socket: Socket): void {
     let bound = false;
     const usualAnswer = (request: LdapRequest): Answer => {
       if (request.type === 'search') return bound ? answerSearch(tree, request, directory.maxValues) : NEEDS_BIND;
@@ -61,12 +56,12 @@ export async function startDirectory(
     const handle = async (bytes: Buffer): Promise<void> => {
       const request = readRequest(bytes);
       const usual = usualAnswer(request);
-      const answer = (await directory.intercept?.(request, usual, { tcp, socket })) ?? usual;
+      const answer = (await directory.intercept?.(request, usual, socket)) ?? usual;
       if (request.type === 'bind') bound = answer.code === 0;
       // One at a time, so each gets a TLS record of its own: Wine's wldap32 cannot read a message that spans two.
       for (const message of messagesOf(request, answer))
         await new Promise((sent) => socket.write(message.toBer().buffer, sent));
-      if (request.type === 'starttls' && answer.code === 0) serve(tcp, inTls(tcp.removeAllListeners('data')));
+      if (request.type === 'starttls' && answer.code === 0) serve(inTls(socket.removeAllListeners('data')));
     };
     const hangUp = (): void => void socket.destroy();
     const splitter = new MessageSplitter((bytes, start, end) => void handle(bytes.subarray(start, end)).catch(hangUp));
@@ -80,7 +75,7 @@ export async function startDirectory(
   }
 
   const plain = await listenOnLoopback(createServer({ noDelay: true }, serve));
-  const secure = await listenOnLoopback(createServer({ noDelay: true }, (tcp) => serve(tcp, inTls(tcp))));
+  const secure = await listenOnLoopback(createServer({ noDelay: true }, (socket) => serve(inTls(socket))));
   const directory: BuiltInDirectory = {
     ldapUrl: `LDAP://${LOOPBACK}:${plain.port}/`,
     ldapsUrl: `LDAPS://${LOOPBACK}:${secure.port}/`,

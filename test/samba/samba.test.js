@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { INVENTED_CONFIGS } from '../migrate/invented-configs.js';
+import { startResettingRelay } from '../support/proxy.js';
 import { BIG_CLASS, useSamba } from '../support/samba-world.js';
 import { csv, validationRows } from '../support/validation-rows.js';
 import { DOMAIN, PUPILS, SAMPLE_PEOPLE } from '../support/world.js';
@@ -69,6 +70,14 @@ it.each([
 ])('sends nothing with %j', async (settings, message) => {
   const world = await domain.start(settings);
   expect((await world.expectExit(3)).stderr).toContain(message);
+  expect(world.receiver.uploads).toEqual([]);
+});
+
+it('sends nothing when the connection is reset in the middle of a search (fault 18)', async () => {
+  const world = await domain.start({
+    AD_DirectoryEntryString: await startResettingRelay(domain.samba.host, 389, 100_000),
+  });
+  expect((await world.expectExit(3)).stderr).toMatch(/Connected to .*could not be read/s);
   expect(world.receiver.uploads).toEqual([]);
 });
 

@@ -71,7 +71,7 @@ describe('the portable client', () => {
     const world = await startWorld();
     let connection;
     let closedAtUpload;
-    watchDirectory(world.directory, (_, answer, { socket }) => ((connection = socket), answer));
+    watchDirectory(world.directory, (_, answer, socket) => ((connection = socket), answer));
     watchReceiver(world.receiver, ({ to }) => void (to === 'upload' && (closedAtUpload = connection.destroyed)));
     await world.expectExit(0);
     expect(closedAtUpload).toBe(true);

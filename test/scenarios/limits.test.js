@@ -44,10 +44,7 @@ it.each([
   [
     'an LDAP message of 2 GB',
     (world) =>
-      watchDirectory(
-        world.directory,
-        (_, __, { socket }) => (socket.write(Buffer.from('30847fffffff', 'hex')), never()),
-      ),
+      watchDirectory(world.directory, (_, __, socket) => (socket.write(Buffer.from('30847fffffff', 'hex')), never())),
     3,
     'over the limit of 64 MB',
   ],

@@ -135,7 +135,7 @@ export function directoryContract(start, valueLimits = [1500, 5000]) {
   });
 
   it.each([
-    ['is reset', ({ tcp }) => (tcp.resetAndDestroy(), never()), /could not be read/],
+    ['is cut off', (socket) => (socket.end(), never()), /could not be read/],
     ['times out', never, /timed out/],
     ['hits a size limit', () => ({ code: 4 }), /size limit/],
     ['stops paging', () => ({ code: 0 }), /stopped paging/],
@@ -145,9 +145,7 @@ export function directoryContract(start, valueLimits = [1500, 5000]) {
     world.addPupils(1001);
     await world.expectExit(0);
     const state = world.state();
-    watchDirectory(world.directory, (request, answer, connection) =>
-      isSecondPage(request) ? fault(connection) : answer,
-    );
+    watchDirectory(world.directory, (request, answer, socket) => (isSecondPage(request) ? fault(socket) : answer));
     expect((await world.expectExit(3, ['sync', '--force'])).stderr).toMatch(message);
     expect([world.receiver.uploads.length, world.state()]).toEqual([1, state]);
 

@@ -1,5 +1,5 @@
 import { createServer } from 'node:http';
-import { connect } from 'node:net';
+import { connect, createServer as createTcpServer } from 'node:net';
 import { onTestFinished } from 'vitest';
 import { listenOnLoopback, LOOPBACK } from '../../src/demo/loopback.ts';
 
@@ -22,4 +22,21 @@ export async function startProxy(answer = () => 200) {
   const { port, close } = await listenOnLoopback(server);
   onTestFinished(close);
   return { url: `http://${LOOPBACK}:${port}`, address: `${LOOPBACK}:${port}`, tunnels };
+}
+
+/** Leads to a server, and resets the connection once that has sent so many bytes. Gives host:port. */
+export async function startResettingRelay(host, port, bytes) {
+  const server = createTcpServer((socket) => {
+    const target = connect(port, host).on('error', () => socket.destroy());
+    socket
+      .on('error', () => {})
+      .on('close', () => target.destroy())
+      .pipe(target);
+    target.on('data', (chunk) =>
+      target.bytesRead > bytes ? socket.destroyed || socket.resetAndDestroy() : socket.write(chunk),
+    );
+  });
+  const listening = await listenOnLoopback(server);
+  onTestFinished(listening.close);
+  return `${LOOPBACK}:${listening.port}`;
 }

@@ -136,9 +136,9 @@ export const never = () => new Promise(() => {});
 /** Every request that the directory gets from now on. `intercept` may change the answers. */
 export function watchDirectory(directory, intercept = (_, answer) => answer) {
   const requests = [];
-  directory.intercept = (request, answer, connection) => {
+  directory.intercept = (request, answer, socket) => {
     requests.push(request);
-    return intercept(request, answer, connection);
+    return intercept(request, answer, socket);
   };
   return requests;
 }

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { withoutTimestamp } from '../support/ims.js';
 import { configXml } from '../support/config-xml.js';
-import { startProxy } from '../support/proxy.js';
+import { startProxy, startResettingRelay } from '../support/proxy.js';
 import { BIG_CLASS, useSamba } from '../support/samba-world.js';
 import { useWine } from '../support/use-wine.js';
 import { certificates, SAMPLE_PEOPLE, SECRET, stallASync, startWorld } from '../support/world.js';
@@ -32,6 +32,12 @@ describe('against Samba, which demands signing', () => {
     expect(world.lastUpload().people).toHaveLength(SAMPLE_PEOPLE + BIG_CLASS);
     expect(withoutTimestamp(world.receiver.uploads[0])).toBe(withoutTimestamp(portable.receiver.uploads[0]));
     expect(world.log()).toMatch(/^\ufeff.*Synk för skolan.*\r\n.*Åsö skola/s);
+  });
+
+  it('sends nothing when the connection is reset in the middle of a search (fault 18)', async () => {
+    const world = await start({ AD_DirectoryEntryString: await startResettingRelay(domain.samba.host, 389, 100_000) });
+    expect((await world.expectExit(3)).stderr).toMatch(/Connected to .*could not be read/s);
+    expect(world.receiver.uploads).toEqual([]);
   });
 
   it('says that the password is wrong, and writes one entry to the event log', async () => {
