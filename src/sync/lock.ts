@@ -31,7 +31,7 @@ export async function takeLock(logFolder: string): Promise<() => void> {
 /** Node has no file locks on Linux, but an abstract socket's name is as exclusive. Nothing is served on it. */
 async function lockBySocket(folder: string): Promise<() => void> {
   const { dev, ino } = statSync(folder, { bigint: true });
-  // Node 20 pads the name to 108 bytes and Node 22 does not, so only a name of full length is the same in both.
+  // Of full length, so that it is the same name whether or not this Node pads it.
   const name = `\0adsync-lock-${dev}-${ino}`.padEnd(108, '-');
   const server = createServer((socket) => socket.destroy()).listen(name);
   await once(server.unref(), 'listening');
