@@ -1,5 +1,5 @@
-import { isIP } from 'node:net';
 import { fileURLToPath } from 'node:url';
+import { isLoopback } from '../hosts.ts';
 import { type Dn, DnError, parseDn } from '../roster/dn.ts';
 import { parseProxyUrl } from '../skolon/delivery-settings.ts';
 import { BadValue, type Parse, path, text } from './values.ts';
@@ -65,10 +65,6 @@ export const dnsName: Parse<string> = (value) => {
     `"${value}" is not part of a domain name. For kommun.se, AD_Domain is kommun and AD_TopDomain is se`,
   );
 };
-
-function isLoopback({ hostname }: URL): boolean {
-  return hostname === 'localhost' || hostname === '[::1]' || (isIP(hostname) === 4 && hostname.startsWith('127.'));
-}
 
 // An address may hold a key or a password, so these messages never repeat one.
 

@@ -6,6 +6,11 @@ import { BadValue } from './values.ts';
 
 export const ROLE_KEY_PART = { student: 'Student', teacher: 'Teacher' } as const;
 
+export const KIND_KEY_PARTS = [
+  ['class', 'Class'],
+  ['group', 'Group'],
+] as const;
+
 export function roleKey(key: AttributeKey, role: Role): string {
   return key.replace('AD_', `AD_${ROLE_KEY_PART[role]}`);
 }

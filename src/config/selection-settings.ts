@@ -2,22 +2,16 @@ import type { Server } from '../directory/directory.ts';
 import type { Selection } from '../directory/selection.ts';
 import { type Dn, formatDn } from '../roster/dn.ts';
 import { ROLES } from '../roster/model.ts';
-import { fold } from '../roster/text.ts';
+import { firstSpellings, fold } from '../roster/text.ts';
 import type { DirectoryPath } from './addresses.ts';
 import { absolute, type Place } from './connection-settings.ts';
-import { parseSchoolKey, ROLE_KEY_PART, schoolKey } from './key-names.ts';
+import { KIND_KEY_PARTS, parseSchoolKey, ROLE_KEY_PART, schoolKey } from './key-names.ts';
 import type { SettingsReader } from './reader.ts';
-
-const KIND_KEY_PART = [
-  ['class', 'Class'],
-  ['group', 'Group'],
-] as const;
 
 /** Every school that the settings mention, once. The spelling in Schools comes first, and so wins. */
 export function configuredSchools(reader: SettingsReader): string[] {
   const inKeys = [...reader.config.settings.values()].flatMap(({ key }) => parseSchoolKey(key)?.id ?? []);
-  const ids = [...(reader.get('Schools') ?? []), ...inKeys];
-  return [...new Map(ids.toReversed().map((id) => [fold(id), id])).values()].sort();
+  return firstSpellings([...(reader.get('Schools') ?? []), ...inKeys]);
 }
 
 export function readSelection(
@@ -49,7 +43,7 @@ export function readSelection(
 
   const listed = reader.get('Schools')?.map(fold);
   const groups = configuredSchools(reader).flatMap((school) =>
-    KIND_KEY_PART.flatMap(([kind, part]) => {
+    KIND_KEY_PARTS.flatMap(([kind, part]) => {
       const [paths, filter] = [reader.forSchool(school, `${part}OU`), reader.forSchool(school, `${part}Filter`)];
       if (!paths && !filter) return [];
       const [baseSetting, filterSetting] = [schoolKey(school, `${part}OU`), schoolKey(school, `${part}Filter`)];

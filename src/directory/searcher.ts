@@ -26,10 +26,6 @@ export class Searcher {
     private readonly log: Log,
   ) {}
 
-  get description(): string {
-    return this.directory.description;
-  }
-
   /** Hands over each entry with all its values, and returns how many there were. */
   async forEach(search: Search, visit: (entry: Entry) => void, phase?: string): Promise<number> {
     const quoted = (text: string): string => `"${text.replaceAll('"', '\\"')}"`;

@@ -1,6 +1,6 @@
 import { SCHOOL_ATTRIBUTE_KEYS } from '../config/key-names.ts';
 import type { AttributeUse } from '../directory/probes.ts';
-import { fold, splitList } from '../roster/text.ts';
+import { firstSpellings, splitList } from '../roster/text.ts';
 import { attributeNamesIn, doubtingStrangeAttributes, proposeAttribute } from './attribute-rules.ts';
 import type { Evidence } from './evidence.ts';
 import { kindOf, type OldKey, roleOf, says, withoutHabits } from './old-key.ts';
@@ -54,14 +54,7 @@ function schoolIdsIn(oldKeys: readonly OldKey[], uses: ReadonlyMap<string, Attri
     (list, separator) => splitList(list, separator.trim() || separator),
     values,
   );
-  return [
-    ...new Map(
-      ids
-        .sort()
-        .reverse()
-        .map((id) => [fold(id), id]),
-    ).values(),
-  ].sort();
+  return firstSpellings(ids.sort());
 }
 
 /** A separator for every list gives way to one for a certain list. */

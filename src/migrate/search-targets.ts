@@ -1,4 +1,4 @@
-import { ROLE_KEY_PART, schoolKey } from '../config/key-names.ts';
+import { KIND_KEY_PARTS, ROLE_KEY_PART, schoolKey } from '../config/key-names.ts';
 import { GROUPS } from '../directory/filter.ts';
 import { type GroupKind, ROLES, type Role } from '../roster/model.ts';
 import { fold } from '../roster/text.ts';
@@ -68,15 +68,12 @@ export async function groupTargets(
       parts.filter(
         (part) => part.is === is && part.kind === kind && fold(part.school?.id ?? '') === fold(school ?? ''),
       );
-    for (const [kind, word, otherKind] of [
-      ['class', 'Class', 'group'],
-      ['group', 'Group', 'class'],
-    ] as const) {
+    for (const [kind, word] of KIND_KEY_PARTS) {
       const filters = firstWithAny([find('filter', kind, id), find('filter', kind, undefined)]);
       // "Group OU" may mean where all group objects are, the classes too.
       const borrowed: SearchPart[] = [];
       for (const part of kind === 'class' && filters.length
-        ? [...find('ou', otherKind, id), ...find('ou', otherKind, undefined)]
+        ? [...find('ou', 'group', id), ...find('ou', 'group', undefined)]
         : []) {
         const bases = await evidence.findOus(part.text);
         if (bases && (await evidence.count(GROUPS, bases, filters[0]?.text))) borrowed.push(part);

@@ -1,7 +1,6 @@
 import { groupBy } from '../roster/collections.ts';
 import type { RosterCounts } from '../roster/counts.ts';
 import { describeProblem, type Problem, PROBLEM_KINDS, type ProblemCode } from '../roster/problems.ts';
-import { someOf } from '../roster/text.ts';
 import type { Change, Diff } from '../sync/diff.ts';
 import type { Run } from '../sync/run.ts';
 import { showTime } from '../time.ts';
@@ -94,7 +93,7 @@ export function* fullAccount(run: Run, status: Status): Generator<string> {
     for (const problem of found) yield `  ${describeProblem(problem)}`;
   }
   const phases = Object.entries(status.phaseSeconds).map(([phase, seconds]) => `${phase} ${seconds} s`);
-  yield `Exit code ${status.exitCode}. ${someOf(phases)}`;
+  yield `Exit code ${status.exitCode}. ${phases.join(', ')}`;
 }
 
 function problemHeading(code: ProblemCode, count: number): string {

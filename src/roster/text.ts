@@ -33,6 +33,11 @@ export function splitList(values: readonly string[], separator: string): string[
   return items;
 }
 
+/** Each name once, in any letter case, sorted. Of several spellings the first is kept. */
+export function firstSpellings(names: readonly string[]): string[] {
+  return [...new Map(names.toReversed().map((name) => [fold(name), name])).values()].sort();
+}
+
 /** The most used spelling. A tie goes by character code, so that the order of reading has no say. */
 export function commonestSpelling(uses: ReadonlyMap<string, number>): string {
   return [...uses].sort(([a, aUses], [b, bUses]) => bUses - aUses || (a < b ? -1 : 1))[0]?.[0] ?? '';

@@ -1,5 +1,4 @@
 import { escapeMarkup } from '../markup.ts';
-
 import { fullName, type Group, type Person, type Roster } from '../roster/model.ts';
 import { localTimestamp } from '../time.ts';
 

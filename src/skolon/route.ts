@@ -1,5 +1,6 @@
 import { getProxyForUrl } from 'proxy-from-env';
 import { AdSyncError, Exit } from '../errors.ts';
+import { isLoopback, isSingleLabel } from '../hosts.ts';
 import type { Log } from '../report/log.ts';
 import { windowsProxyFor } from '../windows/proxy-setting.ts';
 import { type NetworkSettings, parseProxyUrl } from './delivery-settings.ts';
@@ -20,18 +21,14 @@ function firstThatDecides(
   if (target.protocol === 'http:') return [undefined, 'loopback'];
   if (proxyUrl) return [proxyUrl, 'ProxyUrl'];
   if (defaultProxy) {
-    const bypassed = (defaultProxy.bypassOnLocal && isLocal(target)) || defaultProxy.bypasses(target.origin);
+    const isLocal = isLoopback(target) || isSingleLabel(target);
+    const bypassed = (defaultProxy.bypassOnLocal && isLocal) || defaultProxy.bypasses(target.origin);
     return [bypassed ? undefined : defaultProxy.url, '<defaultProxy> in the config'];
   }
   const variable = (process.env.https_proxy || process.env.HTTPS_PROXY)?.trim();
   if (variable) return getProxyForUrl(target.href) ? parsed(variable, 'HTTPS_PROXY') : [undefined, 'NO_PROXY'];
   const setting = process.platform === 'win32' ? windowsProxyFor(target, log) : undefined;
   return setting ? parsed(setting, "Windows' proxy setting") : [undefined, 'no proxy applies'];
-}
-
-/** As .NET has it: loopback, or a name with no dot. */
-function isLocal({ hostname }: URL): boolean {
-  return /^([^.:]+|127(\.\d+){3}|\[::1\])$/.test(hostname);
 }
 
 function parsed(text: string, source: string): [URL, string] {

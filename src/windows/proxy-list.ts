@@ -1,3 +1,5 @@
+import { isLoopback, isSingleLabel } from '../hosts.ts';
+
 /** Windows' static proxy setting. Both lists are separated by semicolons or blanks. */
 export interface ProxyLists {
   /** Each is [scheme=][scheme://]host[:port]. */
@@ -23,14 +25,15 @@ function itemsOf(list: string): string[] {
 }
 
 function isBypassed(rules: readonly string[], target: URL): boolean {
-  const host = target.hostname;
   // Windows sends loopback direct unless this rule takes that away.
-  if (/^(localhost|127(\.\d+){3}|\[::1\])$/.test(host)) return !rules.includes('<-loopback>');
+  if (isLoopback(target)) return !rules.includes('<-loopback>');
   const port = target.port || (target.protocol === 'https:' ? '443' : '80');
   return rules.some((rule) => {
-    if (rule === '<local>') return !/[.:]/.test(host);
+    if (rule === '<local>') return isSingleLabel(target);
     const [, scheme, pattern = '', rulePort] = /^(?:(\w+:)\/\/)?(.*?)(?::(\d+))?\/?$/.exec(rule) ?? [];
-    return (scheme ?? target.protocol) === target.protocol && (rulePort ?? port) === port && fits(pattern, host);
+    return (
+      (scheme ?? target.protocol) === target.protocol && (rulePort ?? port) === port && fits(pattern, target.hostname)
+    );
   });
 }
 
