@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { linesOf } from '../src/files.ts';
+import { linesOf } from '../src/base/files.ts';
 import { scratchFolder } from './support/program.js';
 import { forAll } from './support/property.js';
 

@@ -1,6 +1,6 @@
-import { Exit, type ExitCode } from '../errors.ts';
+import { Exit, type ExitCode } from '../base/errors.ts';
 import type { Terminal } from '../report/terminal.ts';
-import { countOf } from '../roster/text.ts';
+import { countOf } from '../base/text.ts';
 import { check } from '../verify/check.ts';
 import type { Finding } from '../verify/finding.ts';
 import type { Arguments } from './arguments.ts';

@@ -1,5 +1,5 @@
 import type { Options as YargsOption } from 'yargs';
-import type { ExitCode } from '../errors.ts';
+import type { ExitCode } from '../base/errors.ts';
 import type { Terminal } from '../report/terminal.ts';
 import type { Arguments } from './arguments.ts';
 

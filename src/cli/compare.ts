@@ -1,9 +1,9 @@
 import { loadConfig } from '../config/load.ts';
 import { sourceSettings } from '../config/settings.ts';
 import { fetchRoster } from '../directory/read-roster.ts';
-import { Exit, type ExitCode } from '../errors.ts';
+import { Exit, type ExitCode } from '../base/errors.ts';
 import type { Terminal } from '../report/terminal.ts';
-import { countOf } from '../roster/text.ts';
+import { countOf } from '../base/text.ts';
 import { readValidationFile } from '../skolon/validation-file.ts';
 import { compareRoster, DIFFERENCE_TITLES, type Differences } from '../verify/compare.ts';
 import type { Arguments } from './arguments.ts';

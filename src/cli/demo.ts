@@ -10,7 +10,7 @@ import { makeCertificates } from '../demo/certificates.ts';
 import { startDirectory } from '../demo/directory.ts';
 import { startReceiver } from '../demo/receiver.ts';
 import { Tree } from '../demo/tree.ts';
-import type { ExitCode } from '../errors.ts';
+import type { ExitCode } from '../base/errors.ts';
 import { REPORT_FILE } from '../report/status.ts';
 import type { Terminal } from '../report/terminal.ts';
 import { recordedSync } from '../sync/recorded-sync.ts';

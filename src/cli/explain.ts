@@ -1,7 +1,7 @@
 import { loadConfig } from '../config/load.ts';
 import { sourceSettings } from '../config/settings.ts';
 import { withDirectory } from '../directory/connect.ts';
-import { AdSyncError, Exit, type ExitCode } from '../errors.ts';
+import { AdSyncError, Exit, type ExitCode } from '../base/errors.ts';
 import { personJson } from '../report/roster-json.ts';
 import type { Terminal } from '../report/terminal.ts';
 import { fullName, type GroupKind, type Person, ROLE_WORD } from '../roster/model.ts';

@@ -3,7 +3,7 @@ import { type Config, loadConfig } from '../config/load.ts';
 import { SettingsReader } from '../config/reader.ts';
 import { readSource } from '../config/settings.ts';
 import { fetchRoster } from '../directory/read-roster.ts';
-import { AdSyncError, errorJson, Exit, type ExitCode } from '../errors.ts';
+import { AdSyncError, errorJson, Exit, type ExitCode } from '../base/errors.ts';
 import { Migration } from '../migrate/migration.ts';
 import type { Plan } from '../migrate/plan.ts';
 import { problemWarnings, schoolTable } from '../report/summary.ts';

@@ -1,7 +1,7 @@
 import type { Argv } from 'yargs';
 import yargs from 'yargs/yargs';
-import { AdSyncError, Exit } from '../errors.ts';
-import { nearest } from '../roster/nearest.ts';
+import { AdSyncError, Exit } from '../base/errors.ts';
+import { nearest } from '../base/nearest.ts';
 import type { Arguments } from './arguments.ts';
 import { type Command, COMMANDS, GLOBAL_OPTIONS } from './commands.ts';
 

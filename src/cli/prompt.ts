@@ -1,7 +1,7 @@
 import { createInterface } from 'node:readline';
 import { Writable } from 'node:stream';
-import { Exit } from '../errors.ts';
-import { printable } from '../roster/text.ts';
+import { Exit } from '../base/errors.ts';
+import { printable } from '../base/text.ts';
 
 /** Questions on standard error, answered on a terminal or a line each from a pipe. */
 export class Prompt {

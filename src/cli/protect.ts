@@ -2,7 +2,7 @@ import { foldKey } from '../config/key-names.ts';
 import { type Config, loadConfig } from '../config/load.ts';
 import { writeLocalConfig } from '../config/local-file.ts';
 import { SettingsReader } from '../config/reader.ts';
-import { AdSyncError, Exit, type ExitCode } from '../errors.ts';
+import { AdSyncError, Exit, type ExitCode } from '../base/errors.ts';
 import type { Terminal } from '../report/terminal.ts';
 import { isProtected, protect } from '../windows/dpapi.ts';
 import type { Arguments } from './arguments.ts';

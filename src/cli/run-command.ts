@@ -1,4 +1,4 @@
-import { asAdSyncError, errorJson, Exit, type ExitCode } from '../errors.ts';
+import { asAdSyncError, errorJson, Exit, type ExitCode } from '../base/errors.ts';
 import { Terminal } from '../report/terminal.ts';
 import { parseArguments } from './parse-arguments.ts';
 

@@ -1,7 +1,7 @@
 import { basename, resolve } from 'node:path';
 import { loadConfig } from '../config/load.ts';
 import { isPackaged, locateConfig } from '../config/locate.ts';
-import { AdSyncError, Exit, type ExitCode } from '../errors.ts';
+import { AdSyncError, Exit, type ExitCode } from '../base/errors.ts';
 import type { Terminal } from '../report/terminal.ts';
 import { registerEventSource } from '../windows/event-log.ts';
 import { otherTasksStarting, registerTask, removeTask, TASK_NAME } from '../windows/scheduler.ts';

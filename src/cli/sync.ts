@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { loadConfig } from '../config/load.ts';
-import { asAdSyncError, type ExitCode } from '../errors.ts';
+import { asAdSyncError, type ExitCode } from '../base/errors.ts';
 import { REPORT_FILE } from '../report/status.ts';
 import { problemWarnings, shortAccount } from '../report/summary.ts';
 import type { Terminal } from '../report/terminal.ts';

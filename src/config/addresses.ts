@@ -1,5 +1,5 @@
 import { fileURLToPath } from 'node:url';
-import { isLoopback } from '../hosts.ts';
+import { isLoopback } from '../base/hosts.ts';
 import { type Dn, DnError, parseDn } from '../roster/dn.ts';
 import { parseProxyUrl } from '../skolon/delivery-settings.ts';
 import { BadValue, type Parse, path, text } from './values.ts';

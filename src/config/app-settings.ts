@@ -1,7 +1,7 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
-import { AdSyncError, Exit } from '../errors.ts';
-import { trimInvisible } from '../roster/text.ts';
+import { AdSyncError, Exit } from '../base/errors.ts';
+import { trimInvisible } from '../base/text.ts';
 import { decryptSection } from '../windows/dpapi.ts';
 import { foldKey } from './key-names.ts';
 import { findFile, resolveFrom } from './locate.ts';

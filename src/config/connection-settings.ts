@@ -1,6 +1,6 @@
 import type { ConnectionSettings, Credentials, Server } from '../directory/directory.ts';
 import { type Dn, dnsNameOf, domainFromDnsName, domainOf } from '../roster/dn.ts';
-import { fold } from '../roster/text.ts';
+import { fold } from '../base/text.ts';
 import type { DirectoryPath } from './addresses.ts';
 import type { SettingsReader } from './reader.ts';
 

@@ -1,5 +1,5 @@
 import { dirname, join } from 'node:path';
-import { AdSyncError, Exit } from '../errors.ts';
+import { AdSyncError, Exit } from '../base/errors.ts';
 import { applyAppSettings, type RawSetting, type RawSettings } from './app-settings.ts';
 import { foldKey } from './key-names.ts';
 import { findFile, LOCAL_CONFIG, locateConfig } from './locate.ts';

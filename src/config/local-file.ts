@@ -1,8 +1,8 @@
 import { existsSync, statSync, writeFileSync } from 'node:fs';
-import { AdSyncError, Exit, messageOf } from '../errors.ts';
-import { writeAtomically } from '../files.ts';
-import { escapeMarkup } from '../markup.ts';
-import { oneLine } from '../roster/text.ts';
+import { AdSyncError, Exit, messageOf } from '../base/errors.ts';
+import { writeAtomically } from '../base/files.ts';
+import { escapeMarkup } from '../base/markup.ts';
+import { oneLine } from '../base/text.ts';
 import { foldKey } from './key-names.ts';
 import type { Config } from './load.ts';
 import { type MigratedKey, migratedKeyAttributes, MIGRATION_SECTION } from './old-keys.ts';

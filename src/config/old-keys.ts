@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { tally } from '../roster/collections.ts';
+import { tally } from '../base/collections.ts';
 import { originOf, type RawSetting } from './app-settings.ts';
 import { foldKey, isKnownKey, nearestKey } from './key-names.ts';
 import type { Config } from './load.ts';

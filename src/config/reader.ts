@@ -1,4 +1,4 @@
-import { trimInvisible } from '../roster/text.ts';
+import { trimInvisible } from '../base/text.ts';
 import type { RawSetting } from './app-settings.ts';
 import { foldKey, schoolKey } from './key-names.ts';
 import { type Key, type KeyDefinition, KEYS, SCHOOL_KEYS, type SchoolKey } from './keys.ts';

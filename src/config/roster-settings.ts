@@ -1,4 +1,4 @@
-import { AdSyncError, Exit } from '../errors.ts';
+import { AdSyncError, Exit } from '../base/errors.ts';
 import { ROLES, type Role } from '../roster/model.ts';
 import { RegexError, RegexTimeout } from '../roster/regex/errors.ts';
 import { compileRename, type Rename } from '../roster/regex/replace.ts';

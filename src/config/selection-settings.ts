@@ -2,7 +2,7 @@ import type { Server } from '../directory/directory.ts';
 import type { Selection } from '../directory/selection.ts';
 import { type Dn, formatDn } from '../roster/dn.ts';
 import { ROLES } from '../roster/model.ts';
-import { firstSpellings, fold } from '../roster/text.ts';
+import { firstSpellings, fold } from '../base/text.ts';
 import type { DirectoryPath } from './addresses.ts';
 import { absolute, type Place } from './connection-settings.ts';
 import { KIND_KEY_PARTS, parseSchoolKey, ROLE_KEY_PART, schoolKey } from './key-names.ts';

@@ -1,9 +1,9 @@
 import type { ConnectionSettings } from '../directory/directory.ts';
 import type { SourceSettings } from '../directory/selection.ts';
-import { AdSyncError, Exit } from '../errors.ts';
-import type { Log } from '../report/log.ts';
+import { AdSyncError, Exit } from '../base/errors.ts';
+import type { Log } from '../base/log.ts';
 import type { LogSettings } from '../report/log-file.ts';
-import { countOf } from '../roster/text.ts';
+import { countOf } from '../base/text.ts';
 import type { GuardLimits } from '../sync/guard.ts';
 import { type Place, readConnection, readPlace } from './connection-settings.ts';
 import { type DeliverySettings, readDelivery } from './delivery-settings.ts';

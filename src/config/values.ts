@@ -1,11 +1,11 @@
 import { X509Certificate } from 'node:crypto';
 import type { Filter } from '../directory/filter.ts';
 import { FilterError, parseFilter } from '../directory/parse-filter.ts';
-import { AdSyncError, messageOf } from '../errors.ts';
-import { readInputFile } from '../files.ts';
-import { fold, trimInvisible } from '../roster/text.ts';
+import { AdSyncError, messageOf } from '../base/errors.ts';
+import { readInputFile } from '../base/files.ts';
+import { fold, trimInvisible } from '../base/text.ts';
 import { isProtected, unprotect } from '../windows/dpapi.ts';
-import { decodeText } from './decode.ts';
+import { decodeText } from '../base/encodings.ts';
 import { resolveFrom } from './locate.ts';
 
 /** Its message says what to type. */

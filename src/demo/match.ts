@@ -1,6 +1,6 @@
 import type { Filter } from '../directory/filter.ts';
 import { dnKey } from '../roster/dn.ts';
-import { fold } from '../roster/text.ts';
+import { fold } from '../base/text.ts';
 import type { TreeEntry } from './tree.ts';
 
 const BIT_AND = '1.2.840.113556.1.4.803';

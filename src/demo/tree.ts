@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { sidToBytes } from '../directory/values.ts';
-import { getOrAdd } from '../roster/collections.ts';
+import { getOrAdd } from '../base/collections.ts';
 import { dnKey, parseDn } from '../roster/dn.ts';
 import { parseLdif } from './ldif.ts';
 

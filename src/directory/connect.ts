@@ -1,4 +1,4 @@
-import type { Log } from '../report/log.ts';
+import type { Log } from '../base/log.ts';
 import type { ConnectionSettings, Directory, Server } from './directory.ts';
 import { DirectoryError } from './failures.ts';
 import { Searcher } from './searcher.ts';

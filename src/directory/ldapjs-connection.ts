@@ -1,7 +1,7 @@
 import { isIP } from 'node:net';
 import { type ConnectionOptions, checkServerIdentity, type SecureContext } from 'node:tls';
 import { type Client, createClient, type Message, type PagedResultsControl } from 'ldapjs';
-import { messageOf } from '../errors.ts';
+import { messageOf } from '../base/errors.ts';
 import type { Entry } from '../roster/entry.ts';
 import { isCertificateError } from '../trust.ts';
 import { CONNECT_TIMEOUT_SECONDS, type Page, type Search, type Server } from './directory.ts';

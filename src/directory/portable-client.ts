@@ -1,5 +1,5 @@
 import { PagedResultsControl } from 'ldapjs';
-import type { Log } from '../report/log.ts';
+import type { Log } from '../base/log.ts';
 import { trustedContext } from '../trust.ts';
 import {
   type ConnectionSettings,

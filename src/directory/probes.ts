@@ -1,4 +1,4 @@
-import { getOrAdd } from '../roster/collections.ts';
+import { getOrAdd } from '../base/collections.ts';
 import { valuesOf } from '../roster/entry.ts';
 import { DirectoryError, NO_SUCH_OBJECT } from './failures.ts';
 import { allOf, ANY_OBJECT, attributesIn, type Filter, present } from './filter.ts';

@@ -1,7 +1,7 @@
 import { setFlagsFromString } from 'node:v8';
-import type { Log } from '../report/log.ts';
+import type { Log } from '../base/log.ts';
 import { type BuiltRoster, RosterBuilder } from '../roster/builder.ts';
-import { groupBy, inBatches } from '../roster/collections.ts';
+import { groupBy, inBatches } from '../base/collections.ts';
 import { dnKey } from '../roster/dn.ts';
 import type { Entry } from '../roster/entry.ts';
 import { ROLE_WORD } from '../roster/model.ts';

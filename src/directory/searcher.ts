@@ -1,4 +1,4 @@
-import type { Log } from '../report/log.ts';
+import type { Log } from '../base/log.ts';
 import type { Entry } from '../roster/entry.ts';
 import type { Directory, Page, Search } from './directory.ts';
 import { DirectoryError } from './failures.ts';

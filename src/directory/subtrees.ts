@@ -1,4 +1,4 @@
-import { groupBy } from '../roster/collections.ts';
+import { groupBy } from '../base/collections.ts';
 import { dnKey, formatDn, isWithin, parseDn } from '../roster/dn.ts';
 import type { Entry } from '../roster/entry.ts';
 import type { Search } from './directory.ts';

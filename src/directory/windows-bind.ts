@@ -1,5 +1,5 @@
 import { userInfo } from 'node:os';
-import type { Log } from '../report/log.ts';
+import type { Log } from '../base/log.ts';
 import {
   LDAP_AUTH_NEGOTIATE,
   LdapCode,

@@ -1,4 +1,4 @@
-import type { Log } from '../report/log.ts';
+import type { Log } from '../base/log.ts';
 import type { Entry } from '../roster/entry.ts';
 import type { Out, Pointer } from '../windows/koffi.ts';
 import { LDAP_MSG_ONE, LDAP_SCOPE, LdapCode, LdapMessageType, LdapOption } from '../windows/wldap32.ts';

@@ -2,7 +2,7 @@ import { roleKey } from '../config/key-names.ts';
 import { ATTRIBUTE_KEYS, type AttributeKey } from '../config/keys.ts';
 import { ATTRIBUTE_NAME } from '../config/values.ts';
 import type { AttributeUse } from '../directory/probes.ts';
-import { countOf } from '../roster/text.ts';
+import { countOf } from '../base/text.ts';
 import { parseYear } from '../roster/year.ts';
 import { type OldKey, roleOf, says } from './old-key.ts';
 import { type Proposal, propose, strangeDoubt } from './proposal.ts';

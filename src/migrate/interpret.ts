@@ -1,6 +1,6 @@
 import { SCHOOL_ATTRIBUTE_KEYS } from '../config/key-names.ts';
 import type { AttributeUse } from '../directory/probes.ts';
-import { firstSpellings, splitList } from '../roster/text.ts';
+import { firstSpellings, splitList } from '../base/text.ts';
 import { attributeNamesIn, doubtingStrangeAttributes, proposeAttribute } from './attribute-rules.ts';
 import type { Evidence } from './evidence.ts';
 import { kindOf, type OldKey, roleOf, says, withoutHabits } from './old-key.ts';

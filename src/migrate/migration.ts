@@ -4,7 +4,7 @@ import { type LocalSetting, writeLocalConfig } from '../config/local-file.ts';
 import { changedKeys, fingerprint, type MigratedKey, migratedKeys } from '../config/old-keys.ts';
 import { connectionSettings } from '../config/settings.ts';
 import { withDirectory } from '../directory/connect.ts';
-import type { Log } from '../report/log.ts';
+import type { Log } from '../base/log.ts';
 import { type Answers, Evidence } from './evidence.ts';
 import { interpret } from './interpret.ts';
 import { isNamesake, oldKeysOf, says } from './old-key.ts';

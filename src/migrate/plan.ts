@@ -1,5 +1,5 @@
 import { mistakeIn } from '../config/key-names.ts';
-import { groupBy } from '../roster/collections.ts';
+import { groupBy } from '../base/collections.ts';
 import type { Interpretation } from './interpret.ts';
 import { kindOf, type OldKey, roleOf, says } from './old-key.ts';
 import { combined, type Proposal, strangeDoubt } from './proposal.ts';

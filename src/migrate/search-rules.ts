@@ -1,5 +1,5 @@
 import { GROUPS, USERS } from '../directory/filter.ts';
-import { countOf } from '../roster/text.ts';
+import { countOf } from '../base/text.ts';
 import type { Evidence } from './evidence.ts';
 import { roleOf, says } from './old-key.ts';
 import { combined, type Proposal, propose, strangeDoubt } from './proposal.ts';

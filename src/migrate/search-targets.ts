@@ -1,7 +1,7 @@
 import { KIND_KEY_PARTS, ROLE_KEY_PART, schoolKey } from '../config/key-names.ts';
 import { GROUPS } from '../directory/filter.ts';
 import { type GroupKind, ROLES, type Role } from '../roster/model.ts';
-import { fold } from '../roster/text.ts';
+import { fold } from '../base/text.ts';
 import type { Evidence } from './evidence.ts';
 import { roleOf, says } from './old-key.ts';
 import type { SearchPart } from './search-parts.ts';

@@ -1,7 +1,7 @@
 import { schoolKey } from '../config/key-names.ts';
 import { RegexError } from '../roster/regex/errors.ts';
 import { compileRename } from '../roster/regex/replace.ts';
-import { fold } from '../roster/text.ts';
+import { fold } from '../base/text.ts';
 import { FIXED_ATTRIBUTES } from './attribute-rules.ts';
 import { kindOf, type OldKey, says, saysOnly } from './old-key.ts';
 import { type Proposal, propose } from './proposal.ts';

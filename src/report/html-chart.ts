@@ -1,5 +1,5 @@
-import { countOf } from '../roster/text.ts';
-import { showTime } from '../time.ts';
+import { countOf } from '../base/text.ts';
+import { showTime } from '../base/time.ts';
 import { html, type Html } from './html-template.ts';
 import type { Outcome, PastRun } from './status.ts';
 

@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto';
 import { basename } from 'node:path';
-import { groupBy } from '../roster/collections.ts';
+import { groupBy } from '../base/collections.ts';
 import type { RosterCounts } from '../roster/counts.ts';
 import { type Problem, PROBLEM_KINDS } from '../roster/problems.ts';
 import type { Run } from '../sync/run.ts';
-import { showTime } from '../time.ts';
+import { showTime } from '../base/time.ts';
 import { historyChart, OUTCOMES } from './html-chart.ts';
 import { html, Html } from './html-template.ts';
 import script from './page/search.page.js';

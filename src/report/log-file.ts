@@ -2,12 +2,12 @@ import { appendFileSync, mkdirSync, readdirSync, rmSync, statSync } from 'node:f
 import { EOL } from 'node:os';
 import { join } from 'node:path';
 import log4js from 'log4js';
-import { type AdSyncError, errorLines, messageOf, unwritableLogFolder } from '../errors.ts';
-import { patiently } from '../files.ts';
-import { inBatches } from '../roster/collections.ts';
-import { printable } from '../roster/text.ts';
-import { localDate } from '../time.ts';
-import type { Log } from './log.ts';
+import { type AdSyncError, errorLines, messageOf, unwritableLogFolder } from '../base/errors.ts';
+import { patiently } from '../base/files.ts';
+import { inBatches } from '../base/collections.ts';
+import { printable } from '../base/text.ts';
+import { localDate } from '../base/time.ts';
+import type { Log } from '../base/log.ts';
 
 export interface LogSettings {
   readonly folder: string;

@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { errorJson, type ErrorJson, Exit, type ExitCode } from '../errors.ts';
-import { tally } from '../roster/collections.ts';
+import { errorJson, type ErrorJson, Exit, type ExitCode } from '../base/errors.ts';
+import { tally } from '../base/collections.ts';
 import { describeCounts, type RosterCounts } from '../roster/counts.ts';
 import { PROBLEM_KINDS, type ProblemCode } from '../roster/problems.ts';
-import { countOf } from '../roster/text.ts';
+import { countOf } from '../base/text.ts';
 import type { Changes, Diff } from '../sync/diff.ts';
 import type { GuardReason } from '../sync/guard.ts';
 import type { Run } from '../sync/run.ts';

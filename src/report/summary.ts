@@ -1,9 +1,9 @@
-import { groupBy } from '../roster/collections.ts';
+import { groupBy } from '../base/collections.ts';
 import type { RosterCounts } from '../roster/counts.ts';
 import { describeProblem, type Problem, PROBLEM_KINDS, type ProblemCode } from '../roster/problems.ts';
 import type { Change, Diff } from '../sync/diff.ts';
 import type { Run } from '../sync/run.ts';
-import { showTime } from '../time.ts';
+import { showTime } from '../base/time.ts';
 import type { Status } from './status.ts';
 
 const CHANGES_ON_CONSOLE = 10;

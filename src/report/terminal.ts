@@ -1,6 +1,6 @@
-import { type AdSyncError, errorLines } from '../errors.ts';
-import { printable } from '../roster/text.ts';
-import type { Log } from './log.ts';
+import { type AdSyncError, errorLines } from '../base/errors.ts';
+import { printable } from '../base/text.ts';
+import type { Log } from '../base/log.ts';
 
 const COLOURS = { red: 31, green: 32, yellow: 33 } as const;
 const CLEAR_LINE = '\r\x1b[K';

@@ -1,11 +1,11 @@
-import { getOrAdd, tally } from './collections.ts';
+import { getOrAdd, tally } from '../base/collections.ts';
 import { type Entry, valuesOf } from './entry.ts';
 import type { Group, GroupKind, Person, School } from './model.ts';
 import type { NamedGroups } from './named-groups.ts';
 import { type Report, subjectOf } from './problems.ts';
 import type { RosterRules } from './rules.ts';
 import type { SchoolIndex } from './schools.ts';
-import { commonestSpelling, splitList } from './text.ts';
+import { commonestSpelling, splitList } from '../base/text.ts';
 
 /** One "<school>-<name>" as written, shared by everyone who has it. */
 interface Value {

@@ -7,7 +7,7 @@ import { PersonReader, subjectOfEntry } from './person.ts';
 import { type Problem, type Report, sortProblems, subjectOf } from './problems.ts';
 import type { RosterRules } from './rules.ts';
 import { SchoolIndex } from './schools.ts';
-import { fold, someOf } from './text.ts';
+import { fold, someOf } from '../base/text.ts';
 
 export interface BuiltRoster {
   readonly roster: Roster;

@@ -1,5 +1,5 @@
 import type { Group, Person, Roster } from './model.ts';
-import { countOf } from './text.ts';
+import { countOf } from '../base/text.ts';
 
 export interface Counts {
   readonly students: number;

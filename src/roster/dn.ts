@@ -1,4 +1,4 @@
-import { fold } from './text.ts';
+import { fold } from '../base/text.ts';
 
 interface Part {
   readonly type: string;

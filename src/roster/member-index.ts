@@ -1,4 +1,4 @@
-import { getOrAdd } from './collections.ts';
+import { getOrAdd } from '../base/collections.ts';
 import { dnKey } from './dn.ts';
 import { type Entry, firstOf, valuesOf } from './entry.ts';
 import type { Person } from './model.ts';

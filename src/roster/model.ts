@@ -1,4 +1,4 @@
-import { compareText } from './text.ts';
+import { compareText } from '../base/text.ts';
 
 export const ROLES = ['student', 'teacher'] as const;
 export type Role = (typeof ROLES)[number];

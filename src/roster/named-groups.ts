@@ -1,6 +1,6 @@
-import { getOrAdd } from './collections.ts';
+import { getOrAdd } from '../base/collections.ts';
 import type { Group, GroupKind, School } from './model.ts';
-import { fold } from './text.ts';
+import { fold } from '../base/text.ts';
 
 /** Groups that have no object in the directory, and so are known by school and name: model 1's and the fallback. */
 export class NamedGroups {

@@ -1,4 +1,4 @@
-import { getOrAdd, groupBy } from './collections.ts';
+import { getOrAdd, groupBy } from '../base/collections.ts';
 import { dnKey } from './dn.ts';
 import { type Entry, firstOf } from './entry.ts';
 import { MemberIndex, type Members } from './member-index.ts';
@@ -6,7 +6,7 @@ import { byId, fullName, type Group, type GroupKind, type Person, type School } 
 import type { Report, Subject } from './problems.ts';
 import type { RosterRules } from './rules.ts';
 import type { SchoolIndex } from './schools.ts';
-import { countOf, oneLine, someOf } from './text.ts';
+import { countOf, oneLine, someOf } from '../base/text.ts';
 
 interface Match {
   readonly id: string;

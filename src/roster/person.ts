@@ -3,7 +3,7 @@ import type { Person, Role, School } from './model.ts';
 import { nameWithAccount, type Report, type Subject } from './problems.ts';
 import type { RosterRules } from './rules.ts';
 import type { SchoolIndex } from './schools.ts';
-import { oneLine, splitList } from './text.ts';
+import { oneLine, splitList } from '../base/text.ts';
 import { parseYear } from './year.ts';
 
 const ACCOUNTDISABLE = 2;

@@ -1,6 +1,6 @@
-import { groupBy } from './collections.ts';
+import { groupBy } from '../base/collections.ts';
 import { fullName, type Person } from './model.ts';
-import { compareText } from './text.ts';
+import { compareText } from '../base/text.ts';
 
 interface ProblemKind {
   /** "left-out": the person is not sent. "not-imported": sent, but Skolon will pass them over. */

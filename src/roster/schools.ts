@@ -1,8 +1,8 @@
-import { getOrAdd, tally } from './collections.ts';
+import { getOrAdd, tally } from '../base/collections.ts';
 import type { School } from './model.ts';
 import type { Report } from './problems.ts';
 import type { RosterRules } from './rules.ts';
-import { commonestSpelling, fold } from './text.ts';
+import { commonestSpelling, fold } from '../base/text.ts';
 
 /** Every school id that is configured or seen, whether or not it is synced. Ids match in any case. */
 export class SchoolIndex {

@@ -1,8 +1,8 @@
 import { mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { AdSyncError, Exit, messageOf } from '../errors.ts';
-import { writeAtomically } from '../files.ts';
-import type { Log } from '../report/log.ts';
+import { AdSyncError, Exit, messageOf } from '../base/errors.ts';
+import { writeAtomically } from '../base/files.ts';
+import type { Log } from '../base/log.ts';
 import type { Roster } from '../roster/model.ts';
 import type { Delivery } from './delivery-settings.ts';
 import { imsChunks } from './ims.ts';

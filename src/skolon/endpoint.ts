@@ -3,7 +3,7 @@ import type { Agent } from 'node:https';
 import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import got, { type Response } from 'got';
-import type { Log } from '../report/log.ts';
+import type { Log } from '../base/log.ts';
 import { httpsAgent } from './agent.ts';
 import { type NetworkSettings, showUrl } from './delivery-settings.ts';
 import { explainNetworkError, SkolonError } from './failures.ts';

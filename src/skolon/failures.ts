@@ -1,4 +1,4 @@
-import { AdSyncError, codeOf, Exit, messageOf } from '../errors.ts';
+import { AdSyncError, codeOf, Exit, messageOf } from '../base/errors.ts';
 import { isCertificateError } from '../trust.ts';
 import { ProxyRefusal } from './agent.ts';
 import { showUrl } from './delivery-settings.ts';

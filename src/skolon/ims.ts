@@ -1,6 +1,6 @@
-import { escapeMarkup } from '../markup.ts';
+import { escapeMarkup } from '../base/markup.ts';
 import { fullName, type Group, type Person, type Roster } from '../roster/model.ts';
-import { localTimestamp } from '../time.ts';
+import { localTimestamp } from '../base/time.ts';
 
 // The person element is Skolon's published one. Groups and memberships are assumed, from Tieto's dialect.
 const ROLE_TYPE = { student: 'Student', teacher: 'Instructor' } as const;

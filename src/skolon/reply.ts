@@ -1,5 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http';
-import { oneLine } from '../roster/text.ts';
+import { oneLine } from '../base/text.ts';
 import { showUrl } from './delivery-settings.ts';
 import { SkolonError } from './failures.ts';
 

@@ -1,7 +1,7 @@
 import { getProxyForUrl } from 'proxy-from-env';
-import { AdSyncError, Exit } from '../errors.ts';
-import { isLoopback, isSingleLabel } from '../hosts.ts';
-import type { Log } from '../report/log.ts';
+import { AdSyncError, Exit } from '../base/errors.ts';
+import { isLoopback, isSingleLabel } from '../base/hosts.ts';
+import type { Log } from '../base/log.ts';
 import { windowsProxyFor } from '../windows/proxy-setting.ts';
 import { type NetworkSettings, parseProxyUrl } from './delivery-settings.ts';
 

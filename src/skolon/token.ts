@@ -1,4 +1,4 @@
-import type { Log } from '../report/log.ts';
+import type { Log } from '../base/log.ts';
 import { showUrl, type TokenSettings } from './delivery-settings.ts';
 import { Endpoint, payloadOf } from './endpoint.ts';
 import { SkolonError } from './failures.ts';

@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import { createGzip } from 'node:zlib';
-import type { Log } from '../report/log.ts';
+import type { Log } from '../base/log.ts';
 import type { Roster } from '../roster/model.ts';
 import type { HttpDelivery } from './delivery-settings.ts';
 import { Endpoint, payloadOf } from './endpoint.ts';

@@ -1,6 +1,6 @@
-import { getOrAdd } from '../roster/collections.ts';
+import { getOrAdd } from '../base/collections.ts';
 import { KIND_WORD, ROLE_WORD, type Role } from '../roster/model.ts';
-import { someOf } from '../roster/text.ts';
+import { someOf } from '../base/text.ts';
 import { DETAILS, type Snapshot, type SnapshotGroup, type SnapshotPerson } from './snapshot.ts';
 
 export interface Change {

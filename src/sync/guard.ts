@@ -1,6 +1,6 @@
-import { AdSyncError, Exit } from '../errors.ts';
+import { AdSyncError, Exit } from '../base/errors.ts';
 import { ROLE_WORD, ROLES, type Role } from '../roster/model.ts';
-import { countOf, someOf } from '../roster/text.ts';
+import { countOf, someOf } from '../base/text.ts';
 import type { Diff, Population } from './diff.ts';
 
 /** Percentages. */

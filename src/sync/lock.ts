@@ -2,8 +2,8 @@ import { once } from 'node:events';
 import { closeSync, constants, openSync, statSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
-import { AdSyncError, codeOf, Exit, unwritableLogFolder } from '../errors.ts';
-import { patiently } from '../files.ts';
+import { AdSyncError, codeOf, Exit, unwritableLogFolder } from '../base/errors.ts';
+import { patiently } from '../base/files.ts';
 
 /** libuv's UV_FS_O_EXLOCK on Windows, which shares the file with nobody, and O_EXLOCK on macOS and BSD. */
 const EXCLUSIVE = process.platform === 'win32' ? 0x10000000 : 0x20 | constants.O_NONBLOCK;

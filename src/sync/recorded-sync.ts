@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import type { Config } from '../config/load.ts';
 import { earlyLogSettings } from '../config/settings.ts';
-import { asAdSyncError, unwritableLogFolder } from '../errors.ts';
-import { writeAtomically } from '../files.ts';
+import { asAdSyncError, unwritableLogFolder } from '../base/errors.ts';
+import { writeAtomically } from '../base/files.ts';
 import { reportHtml } from '../report/html.ts';
-import type { Log } from '../report/log.ts';
+import type { Log } from '../base/log.ts';
 import { LogFile } from '../report/log-file.ts';
 import { readPastRuns, REPORT_FILE, type Status, STATUS_FILE, statusOf } from '../report/status.ts';
 import { fullAccount } from '../report/summary.ts';

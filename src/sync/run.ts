@@ -1,4 +1,4 @@
-import type { AdSyncError } from '../errors.ts';
+import type { AdSyncError } from '../base/errors.ts';
 import type { RosterCounts } from '../roster/counts.ts';
 import type { Problem } from '../roster/problems.ts';
 import type { Diff } from './diff.ts';

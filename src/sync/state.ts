@@ -1,11 +1,11 @@
 import { createHash, type Hash } from 'node:crypto';
 import { closeSync, existsSync, mkdirSync, openSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { codeOf, messageOf, unwritableLogFolder } from '../errors.ts';
-import { linesOf, patiently, stageFile, type StagedFile } from '../files.ts';
-import { inBatches } from '../roster/collections.ts';
+import { codeOf, messageOf, unwritableLogFolder } from '../base/errors.ts';
+import { linesOf, patiently, stageFile, type StagedFile } from '../base/files.ts';
+import { inBatches } from '../base/collections.ts';
 import type { GroupKind, Role } from '../roster/model.ts';
-import { showTime } from '../time.ts';
+import { showTime } from '../base/time.ts';
 import type { Baseline } from './guard.ts';
 import { EMPTY_SNAPSHOT, type Snapshot, type SnapshotPerson } from './snapshot.ts';
 

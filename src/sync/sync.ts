@@ -1,7 +1,7 @@
 import type { Config } from '../config/load.ts';
 import { type SyncSettings, syncSettings } from '../config/settings.ts';
 import { fetchRoster } from '../directory/read-roster.ts';
-import type { Log } from '../report/log.ts';
+import type { Log } from '../base/log.ts';
 import { countRoster } from '../roster/counts.ts';
 import { deliver } from '../skolon/deliver.ts';
 import { describeDelivery } from '../skolon/delivery-settings.ts';

@@ -3,13 +3,13 @@ import { attributeUse, countMatches, exists, unseenAttributes } from '../directo
 import { readRoster } from '../directory/read-roster.ts';
 import type { Searcher } from '../directory/searcher.ts';
 import type { Scope, SourceSettings } from '../directory/selection.ts';
-import { Exit } from '../errors.ts';
-import { getOrAdd, groupBy } from '../roster/collections.ts';
+import { Exit } from '../base/errors.ts';
+import { getOrAdd, groupBy } from '../base/collections.ts';
 import { countRoster, describeCounts } from '../roster/counts.ts';
 import { ROLE_WORD } from '../roster/model.ts';
 import { describeProblem, PROBLEM_KINDS } from '../roster/problems.ts';
 import { userAttributes } from '../roster/rules.ts';
-import { countOf, someOf } from '../roster/text.ts';
+import { countOf, someOf } from '../base/text.ts';
 import { attempt, fail, type Found, note, pass } from './finding.ts';
 
 /** Each OU, filter, attribute and rename, and then the roster that they give. */

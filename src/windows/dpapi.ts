@@ -1,4 +1,4 @@
-import { AdSyncError, Exit } from '../errors.ts';
+import { AdSyncError, Exit } from '../base/errors.ts';
 import { lazy, loadKoffi, systemLibrary, type Native, type Pointer } from './koffi.ts';
 
 const PREFIX = 'dpapi:';

@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { Exit, type ExitCode } from '../errors.ts';
+import { Exit, type ExitCode } from '../base/errors.ts';
 import { systemLibrary, type Pointer } from './koffi.ts';
 import { inSystem32 } from './system-folder.ts';
 

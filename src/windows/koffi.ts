@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { userInfo } from 'node:os';
 import { getRawAsset, isSea } from 'node:sea';
 import type * as KoffiModule from 'koffi';
-import { AdSyncError, Exit, messageOf } from '../errors.ts';
+import { AdSyncError, Exit, messageOf } from '../base/errors.ts';
 import { unpackAddon } from './addon-file.ts';
 import { inSystem32 } from './system-folder.ts';
 

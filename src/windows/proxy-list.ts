@@ -1,4 +1,4 @@
-import { isLoopback, isSingleLabel } from '../hosts.ts';
+import { isLoopback, isSingleLabel } from '../base/hosts.ts';
 
 /** Windows' static proxy setting. Both lists are separated by semicolons or blanks. */
 export interface ProxyLists {

@@ -1,5 +1,5 @@
-import { messageOf } from '../errors.ts';
-import type { Log } from '../report/log.ts';
+import { messageOf } from '../base/errors.ts';
+import type { Log } from '../base/log.ts';
 import { lazy, loadKoffi, systemLibrary, type Native, type Pointer } from './koffi.ts';
 import { proxyFromLists, type ProxyLists } from './proxy-list.ts';
 

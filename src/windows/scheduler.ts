@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { type Dirent, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, relative } from 'node:path';
-import { AdSyncError, Exit, messageOf } from '../errors.ts';
+import { AdSyncError, Exit, messageOf } from '../base/errors.ts';
 import { inSystem32 } from './system-folder.ts';
 import { needsPassword, type NightlyTask, taskXml } from './task-xml.ts';
 

@@ -1,5 +1,5 @@
-import { escapeMarkup } from '../markup.ts';
-import { localDate, localTimestamp } from '../time.ts';
+import { escapeMarkup } from '../base/markup.ts';
+import { localDate, localTimestamp } from '../base/time.ts';
 
 const LOCAL_SYSTEM = 'S-1-5-18';
 

@@ -5,7 +5,7 @@ import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { listenOnLoopback, LOOPBACK } from '../../src/demo/loopback.ts';
-import { inChunks } from '../../src/files.ts';
+import { inChunks } from '../../src/base/files.ts';
 import { untilListening } from '../support/ports.js';
 import { BASE } from './city.js';
 

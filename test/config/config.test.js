@@ -7,7 +7,7 @@ import { loadConfig } from '../../src/config/load.ts';
 import { writeLocalConfig } from '../../src/config/local-file.ts';
 import { connectionSettings, syncSettings } from '../../src/config/settings.ts';
 import { KEYS } from '../../src/config/keys.ts';
-import { AdSyncError } from '../../src/errors.ts';
+import { AdSyncError } from '../../src/base/errors.ts';
 import { configXml } from '../support/config-xml.js';
 import { scratchFolder } from '../support/program.js';
 import { anyText, forAll } from '../support/property.js';

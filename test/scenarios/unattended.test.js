@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { localDate } from '../../src/time.ts';
+import { localDate } from '../../src/base/time.ts';
 import { adsync, scratchFolder } from '../support/program.js';
 import { never, PUPILS, SAMPLE_PEOPLE, stallASync, startWorld, watchDirectory } from '../support/world.js';
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { oneLine } from '../../src/roster/text.ts';
+import { oneLine } from '../../src/base/text.ts';
 import { imsPayload } from '../../src/skolon/ims.ts';
 import { readIms } from '../support/ims.js';
 import { anyText, forAll } from '../support/property.js';

@@ -1,4 +1,4 @@
-import { escapeMarkup } from '../../src/markup.ts';
+import { escapeMarkup } from '../../src/base/markup.ts';
 
 /** A setting that is undefined is left out. */
 export function configXml(settings, sections = '') {
