@@ -1,5 +1,5 @@
-import { RegexError } from '../roster/regex/errors.ts';
-import { compileRename } from '../roster/regex/replace.ts';
+import { RegexError } from '../dotnet-regex/errors.ts';
+import { compileRename } from '../dotnet-regex/replace.ts';
 import type { DefaultProxy, Delivery, TokenSettings } from '../skolon/delivery-settings.ts';
 import { proxyUrl } from './addresses.ts';
 import { originOf } from './app-settings.ts';

@@ -1,7 +1,7 @@
 import { AdSyncError, Exit } from '../base/errors.ts';
 import { ROLES, type Role } from '../roster/model.ts';
-import { RegexError, RegexTimeout } from '../roster/regex/errors.ts';
-import { compileRename, type Rename } from '../roster/regex/replace.ts';
+import { RegexError, RegexTimeout } from '../dotnet-regex/errors.ts';
+import { compileRename, type Rename } from '../dotnet-regex/replace.ts';
 import type { AttributeMap, RosterRules } from '../roster/rules.ts';
 import { ROLE_KEY_PART, roleKey, schoolKey } from './key-names.ts';
 import { ATTRIBUTE_KEYS, type AttributeKey, type KeyDefinition } from './keys.ts';

@@ -1,6 +1,6 @@
 import { schoolKey } from '../config/key-names.ts';
-import { RegexError } from '../roster/regex/errors.ts';
-import { compileRename } from '../roster/regex/replace.ts';
+import { RegexError } from '../dotnet-regex/errors.ts';
+import { compileRename } from '../dotnet-regex/replace.ts';
 import { fold } from '../base/text.ts';
 import { FIXED_ATTRIBUTES } from './attribute-rules.ts';
 import { kindOf, type OldKey, says, saysOnly } from './old-key.ts';

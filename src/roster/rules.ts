@@ -1,5 +1,5 @@
 import type { Role } from './model.ts';
-import type { Rename } from './regex/replace.ts';
+import type { Rename } from '../dotnet-regex/replace.ts';
 
 /** Attribute names, in lower case. An undefined one is neither read nor sent. */
 export interface AttributeMap {

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { RegexError, RegexTimeout } from '../../src/roster/regex/errors.ts';
-import { compileRename } from '../../src/roster/regex/replace.ts';
-import { withTimeLimit } from '../../src/roster/regex/time-limit.ts';
+import { RegexError, RegexTimeout } from '../../src/dotnet-regex/errors.ts';
+import { compileRename } from '../../src/dotnet-regex/replace.ts';
+import { withTimeLimit } from '../../src/dotnet-regex/time-limit.ts';
 import configCases from './dotnet-regex.json';
 import monoCases from './mono-regex.json';
 
