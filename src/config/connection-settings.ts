@@ -1,4 +1,4 @@
-import type { ConnectionSettings, Credentials, Server } from '../directory/directory.ts';
+import type { ConnectionSettings, Credentials, Server } from '../directory/client/directory.ts';
 import { type Dn, dnsNameOf, domainFromDnsName, domainOf } from '../roster/dn.ts';
 import { fold } from '../base/text.ts';
 import type { DirectoryPath } from './addresses.ts';

@@ -1,4 +1,4 @@
-import type { Server } from '../directory/directory.ts';
+import type { Server } from '../directory/client/directory.ts';
 import type { Selection } from '../directory/selection.ts';
 import { type Dn, formatDn } from '../roster/dn.ts';
 import { ROLES } from '../roster/model.ts';

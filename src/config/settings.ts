@@ -1,4 +1,4 @@
-import type { ConnectionSettings } from '../directory/directory.ts';
+import type { ConnectionSettings } from '../directory/client/directory.ts';
 import type { SourceSettings } from '../directory/selection.ts';
 import { AdSyncError, Exit } from '../base/errors.ts';
 import type { Log } from '../base/log.ts';

@@ -1,6 +1,6 @@
 import { X509Certificate } from 'node:crypto';
-import type { Filter } from '../directory/filter.ts';
-import { FilterError, parseFilter } from '../directory/parse-filter.ts';
+import type { Filter } from '../directory/filter/filter.ts';
+import { FilterError, parseFilter } from '../directory/filter/parse.ts';
 import { AdSyncError, messageOf } from '../base/errors.ts';
 import { readInputFile } from '../base/files.ts';
 import { fold, trimInvisible } from '../base/text.ts';

@@ -10,9 +10,9 @@ import {
   SearchReference,
   SearchResponse,
 } from 'ldapjs';
-import type { Credentials } from '../directory/directory.ts';
-import { VerbatimDn } from '../directory/ldapjs-values.ts';
-import { MessageSplitter } from '../directory/wire.ts';
+import type { Credentials } from '../directory/client/directory.ts';
+import { VerbatimDn } from '../directory/ldapjs/verbatim.ts';
+import { MessageSplitter } from '../directory/ldapjs/wire.ts';
 import type { Certificates } from './certificates.ts';
 import { type LdapRequest, readRequest } from './ldap-request.ts';
 import { listenOnLoopback, LOOPBACK } from './loopback.ts';

@@ -1,8 +1,8 @@
 import { BerReader } from '@ldapjs/asn1';
 import { PagedResultsControl } from 'ldapjs';
-import type { Search } from '../directory/directory.ts';
-import type { Filter } from '../directory/filter.ts';
-import { EXTENSIBLE_TAGS, FILTER_TAGS, OCTET_STRING, SUBSTRING_TAGS } from '../directory/ldapjs-values.ts';
+import type { Search } from '../directory/client/directory.ts';
+import type { Filter } from '../directory/filter/filter.ts';
+import { EXTENSIBLE_TAGS, FILTER_TAGS, OCTET_STRING, SUBSTRING_TAGS } from '../directory/ldapjs/verbatim.ts';
 
 // ldapjs's own server would pass these through the filter and DN parsers that are wrong on åäö.
 

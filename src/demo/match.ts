@@ -1,4 +1,4 @@
-import type { Filter } from '../directory/filter.ts';
+import type { Filter } from '../directory/filter/filter.ts';
 import { dnKey } from '../roster/dn.ts';
 import { fold } from '../base/text.ts';
 import type { TreeEntry } from './tree.ts';

@@ -1,5 +1,5 @@
-import { PAGE_SIZE } from '../directory/directory.ts';
-import { NO_SUCH_OBJECT } from '../directory/failures.ts';
+import { PAGE_SIZE } from '../directory/client/directory.ts';
+import { NO_SUCH_OBJECT } from '../directory/client/failures.ts';
 import type { SearchRequest } from './ldap-request.ts';
 import { matches } from './match.ts';
 import type { Tree, TreeEntry } from './tree.ts';

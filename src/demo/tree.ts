@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { sidToBytes } from '../directory/values.ts';
+import { sidToBytes } from '../directory/client/values.ts';
 import { getOrAdd } from '../base/collections.ts';
 import { dnKey, parseDn } from '../roster/dn.ts';
 import { parseLdif } from './ldif.ts';

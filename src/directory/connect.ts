@@ -1,6 +1,6 @@
 import type { Log } from '../base/log.ts';
-import type { ConnectionSettings, Directory, Server } from './directory.ts';
-import { DirectoryError } from './failures.ts';
+import type { ConnectionSettings, Directory, Server } from './client/directory.ts';
+import { DirectoryError } from './client/failures.ts';
 import { Searcher } from './searcher.ts';
 
 /**
@@ -30,6 +30,6 @@ export async function withDirectory<T>(
 }
 
 async function connect(server: Server, settings: ConnectionSettings, log: Log): Promise<Directory> {
-  if (settings.client === 'windows') return (await import('./windows-client.ts')).connectWindows(server, settings, log);
-  return (await import('./portable-client.ts')).connectPortable(server, settings, log);
+  if (settings.client === 'windows') return (await import('./wldap32/client.ts')).connectWindows(server, settings, log);
+  return (await import('./ldapjs/client.ts')).connectPortable(server, settings, log);
 }

@@ -1,7 +1,7 @@
 import { getOrAdd } from '../base/collections.ts';
 import { valuesOf } from '../roster/entry.ts';
-import { DirectoryError, NO_SUCH_OBJECT } from './failures.ts';
-import { allOf, ANY_OBJECT, attributesIn, type Filter, present } from './filter.ts';
+import { DirectoryError, NO_SUCH_OBJECT } from './client/failures.ts';
+import { allOf, ANY_OBJECT, attributesIn, type Filter, present } from './filter/filter.ts';
 import { NO_ATTRIBUTES, type Searcher } from './searcher.ts';
 import type { Scope } from './selection.ts';
 

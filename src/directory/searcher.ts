@@ -1,8 +1,8 @@
 import type { Log } from '../base/log.ts';
 import type { Entry } from '../roster/entry.ts';
-import type { Directory, Page, Search } from './directory.ts';
-import { DirectoryError } from './failures.ts';
-import { ANY_OBJECT, formatFilter } from './filter.ts';
+import type { Directory, Page, Search } from './client/directory.ts';
+import { DirectoryError } from './client/failures.ts';
+import { ANY_OBJECT, formatFilter } from './filter/filter.ts';
 
 const MAX_PAGES = 20_000;
 const MAX_EMPTY_PAGES_IN_A_ROW = 1000;

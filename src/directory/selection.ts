@@ -1,7 +1,7 @@
 import type { GroupKind, Role } from '../roster/model.ts';
 import type { RosterRules } from '../roster/rules.ts';
-import type { ConnectionSettings } from './directory.ts';
-import type { Filter } from './filter.ts';
+import type { ConnectionSettings } from './client/directory.ts';
+import type { Filter } from './filter/filter.ts';
 
 /** Some subtrees, and the administrator's filter for them. */
 export interface Scope {

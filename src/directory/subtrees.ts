@@ -1,7 +1,7 @@
 import { groupBy } from '../base/collections.ts';
 import { dnKey, formatDn, isWithin, parseDn } from '../roster/dn.ts';
 import type { Entry } from '../roster/entry.ts';
-import type { Search } from './directory.ts';
+import type { Search } from './client/directory.ts';
 import type { Searcher } from './searcher.ts';
 
 /** With fewer, a search each costs less than reading what lies between them. */

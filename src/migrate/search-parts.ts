@@ -1,4 +1,4 @@
-import { anyOf, equals, formatFilter } from '../directory/filter.ts';
+import { anyOf, equals, formatFilter } from '../directory/filter/filter.ts';
 import type { GroupKind, Role } from '../roster/model.ts';
 import { fieldOf } from './attribute-rules.ts';
 import { kindOf, type OldKey, roleOf, says, type SchoolClaim } from './old-key.ts';

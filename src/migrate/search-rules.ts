@@ -1,4 +1,4 @@
-import { GROUPS, USERS } from '../directory/filter.ts';
+import { GROUPS, USERS } from '../directory/filter/filter.ts';
 import { countOf } from '../base/text.ts';
 import type { Evidence } from './evidence.ts';
 import { roleOf, says } from './old-key.ts';

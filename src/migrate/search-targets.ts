@@ -1,5 +1,5 @@
 import { KIND_KEY_PARTS, ROLE_KEY_PART, schoolKey } from '../config/key-names.ts';
-import { GROUPS } from '../directory/filter.ts';
+import { GROUPS } from '../directory/filter/filter.ts';
 import { type GroupKind, ROLES, type Role } from '../roster/model.ts';
 import { fold } from '../base/text.ts';
 import type { Evidence } from './evidence.ts';

@@ -1,4 +1,4 @@
-import { allOf, type Filter, GROUPS, USERS } from '../directory/filter.ts';
+import { allOf, type Filter, GROUPS, USERS } from '../directory/filter/filter.ts';
 import { attributeUse, countMatches, exists, unseenAttributes } from '../directory/probes.ts';
 import { readRoster } from '../directory/read-roster.ts';
 import type { Searcher } from '../directory/searcher.ts';

@@ -1,8 +1,8 @@
-import { allOf, anyOf, equals, type Filter, formatFilter, USERS } from '../directory/filter.ts';
+import { allOf, anyOf, equals, type Filter, formatFilter, USERS } from '../directory/filter/filter.ts';
 import { readRoster } from '../directory/read-roster.ts';
 import type { Searcher } from '../directory/searcher.ts';
 import type { Scope, SourceSettings } from '../directory/selection.ts';
-import { isSid, sidToBytes } from '../directory/values.ts';
+import { isSid, sidToBytes } from '../directory/client/values.ts';
 import { isWithin } from '../roster/dn.ts';
 import type { Entry } from '../roster/entry.ts';
 import { type Person, ROLE_WORD, ROLES } from '../roster/model.ts';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { formatFilter } from '../../src/directory/filter.ts';
-import { FilterError, parseFilter } from '../../src/directory/parse-filter.ts';
+import { formatFilter } from '../../src/directory/filter/filter.ts';
+import { FilterError, parseFilter } from '../../src/directory/filter/parse.ts';
 import { anyText, forAll } from '../support/property.js';
 
 const attribute = fc.constantFrom('cn', 'msDS-x1', '1.2.3');

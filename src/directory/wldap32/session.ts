@@ -1,7 +1,7 @@
-import { loadKoffi, systemLibrary, type Pointer } from '../windows/koffi.ts';
-import { LdapCode, LdapOption, wldap32 } from '../windows/wldap32.ts';
-import type { Server } from './directory.ts';
-import { timedOut, unreachable, type DirectoryError } from './failures.ts';
+import { loadKoffi, systemLibrary, type Pointer } from '../../windows/koffi.ts';
+import { LdapCode, LdapOption, wldap32 } from '../../windows/wldap32.ts';
+import type { Server } from '../client/directory.ts';
+import { timedOut, unreachable, type DirectoryError } from '../client/failures.ts';
 
 /** Time for the library to report its own time-out first. */
 const GRACE_SECONDS = 2;

@@ -1,12 +1,12 @@
 import { isIP } from 'node:net';
 import { type ConnectionOptions, checkServerIdentity, type SecureContext } from 'node:tls';
 import { type Client, createClient, type Message, type PagedResultsControl } from 'ldapjs';
-import { messageOf } from '../base/errors.ts';
-import type { Entry } from '../roster/entry.ts';
-import { isCertificateError } from '../trust.ts';
-import { CONNECT_TIMEOUT_SECONDS, type Page, type Search, type Server } from './directory.ts';
-import { addressOf, DirectoryError, timedOut, unreachable } from './failures.ts';
-import { VerbatimDn, VerbatimFilter } from './ldapjs-values.ts';
+import { messageOf } from '../../base/errors.ts';
+import type { Entry } from '../../roster/entry.ts';
+import { isCertificateError } from '../../trust.ts';
+import { CONNECT_TIMEOUT_SECONDS, type Page, type Search, type Server } from '../client/directory.ts';
+import { addressOf, DirectoryError, timedOut, unreachable } from '../client/failures.ts';
+import { VerbatimDn, VerbatimFilter } from './verbatim.ts';
 import { EntryDecoder, MessageSplitter } from './wire.ts';
 
 /** AD sends 1,000 a page. This bounds a server that ignores paging and never stops. */

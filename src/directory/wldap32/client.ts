@@ -1,7 +1,7 @@
-import type { Log } from '../base/log.ts';
-import type { Entry } from '../roster/entry.ts';
-import type { Out, Pointer } from '../windows/koffi.ts';
-import { LDAP_MSG_ONE, LDAP_SCOPE, LdapCode, LdapMessageType, LdapOption } from '../windows/wldap32.ts';
+import type { Log } from '../../base/log.ts';
+import type { Entry } from '../../roster/entry.ts';
+import type { Out, Pointer } from '../../windows/koffi.ts';
+import { LDAP_MSG_ONE, LDAP_SCOPE, LdapCode, LdapMessageType, LdapOption } from '../../windows/wldap32.ts';
 import {
   PAGE_SIZE,
   type ConnectionSettings,
@@ -9,12 +9,12 @@ import {
   type Page,
   type Search,
   type Server,
-} from './directory.ts';
-import { addressOf, pagingStopped } from './failures.ts';
-import { formatFilter } from './filter.ts';
-import { logOn } from './windows-bind.ts';
-import { readCookie, readEntry, readReferences } from './windows-message.ts';
-import { Session } from './windows-session.ts';
+} from '../client/directory.ts';
+import { addressOf, pagingStopped } from '../client/failures.ts';
+import { formatFilter } from '../filter/filter.ts';
+import { logOn } from './bind.ts';
+import { readCookie, readEntry, readReferences } from './message.ts';
+import { Session } from './session.ts';
 
 /** The directory through Windows' own LDAP library, which signs and seals and so needs no certificate. */
 export async function connectWindows(server: Server, settings: ConnectionSettings, log: Log): Promise<Directory> {

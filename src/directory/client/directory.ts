@@ -1,5 +1,5 @@
-import type { Entry } from '../roster/entry.ts';
-import type { Filter } from './filter.ts';
+import type { Entry } from '../../roster/entry.ts';
+import type { Filter } from '../filter/filter.ts';
 
 /** What both clients give. Ranged values, failover and logging live above it. */
 export interface Directory {

@@ -1,6 +1,6 @@
 import { PagedResultsControl } from 'ldapjs';
-import type { Log } from '../base/log.ts';
-import { trustedContext } from '../trust.ts';
+import type { Log } from '../../base/log.ts';
+import { trustedContext } from '../../trust.ts';
 import {
   type ConnectionSettings,
   type Directory,
@@ -8,9 +8,9 @@ import {
   PAGE_SIZE,
   type Search,
   type Server,
-} from './directory.ts';
-import { addressOf, bindRefused, DirectoryError, pagingStopped, searchRefused, unreachable } from './failures.ts';
-import { LdapjsConnection, type Result } from './ldapjs-connection.ts';
+} from '../client/directory.ts';
+import { addressOf, bindRefused, DirectoryError, pagingStopped, searchRefused, unreachable } from '../client/failures.ts';
+import { LdapjsConnection, type Result } from './connection.ts';
 
 /** The client for any system: ldapjs, with a simple bind inside TLS. */
 export async function connectPortable(server: Server, settings: ConnectionSettings, log: Log): Promise<Directory> {

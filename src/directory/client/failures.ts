@@ -1,4 +1,4 @@
-import { AdSyncError, Exit } from '../base/errors.ts';
+import { AdSyncError, Exit } from '../../base/errors.ts';
 import type { Server } from './directory.ts';
 
 export class DirectoryError extends AdSyncError {

@@ -1,9 +1,9 @@
-import type { Entry } from '../roster/entry.ts';
-import { loadKoffi, type Out, type Pointer } from '../windows/koffi.ts';
-import { LdapCode, type Berval } from '../windows/wldap32.ts';
-import { searchRefused } from './failures.ts';
-import { decodeValue, isBinary } from './values.ts';
-import type { Session } from './windows-session.ts';
+import type { Entry } from '../../roster/entry.ts';
+import { loadKoffi, type Out, type Pointer } from '../../windows/koffi.ts';
+import { LdapCode, type Berval } from '../../windows/wldap32.ts';
+import { searchRefused } from '../client/failures.ts';
+import { decodeValue, isBinary } from '../client/values.ts';
+import type { Session } from './session.ts';
 
 // Copies what wldap32 has received into JavaScript, and frees each piece that the library hands out on the way.
 

@@ -1,5 +1,5 @@
-import type { Entry } from '../roster/entry.ts';
-import { decodeValue } from './values.ts';
+import type { Entry } from '../../roster/entry.ts';
+import { decodeValue } from '../client/values.ts';
 
 /** An entry with 5,000 members is about 0.5 MB. */
 const MAX_MESSAGE_BYTES = 64 * 2 ** 20;

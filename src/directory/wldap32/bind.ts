@@ -1,15 +1,15 @@
 import { userInfo } from 'node:os';
-import type { Log } from '../base/log.ts';
+import type { Log } from '../../base/log.ts';
 import {
   LDAP_AUTH_NEGOTIATE,
   LdapCode,
   LdapOption,
   SEC_WINNT_AUTH_IDENTITY_UNICODE,
   type Identity,
-} from '../windows/wldap32.ts';
-import { CONNECT_TIMEOUT_SECONDS, type Credentials } from './directory.ts';
-import { addressOf, bindRefused, DirectoryError, unreachable } from './failures.ts';
-import type { Session } from './windows-session.ts';
+} from '../../windows/wldap32.ts';
+import { CONNECT_TIMEOUT_SECONDS, type Credentials } from '../client/directory.ts';
+import { addressOf, bindRefused, DirectoryError, unreachable } from '../client/failures.ts';
+import type { Session } from './session.ts';
 
 /** Connects and logs on, once. Says how and as whom. */
 export async function logOn(session: Session, credentials: Credentials | undefined, log: Log): Promise<string> {

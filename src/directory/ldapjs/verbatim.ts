@@ -1,6 +1,6 @@
 import { BerReader, BerWriter } from '@ldapjs/asn1';
 import { DN, PresenceFilter } from 'ldapjs';
-import { type Filter, formatFilter } from './filter.ts';
+import { type Filter, formatFilter } from '../filter/filter.ts';
 
 /** ldapjs would rewrite åäö in a DN as hex escapes, which AD rejects. */
 export class VerbatimDn extends DN {
