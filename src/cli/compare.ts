@@ -4,8 +4,8 @@ import { fetchRoster } from '../directory/read-roster.ts';
 import { Exit, type ExitCode } from '../base/errors.ts';
 import type { Terminal } from '../report/terminal.ts';
 import { countOf } from '../base/text.ts';
-import { readValidationFile } from '../skolon/validation-file.ts';
-import { compareRoster, DIFFERENCE_TITLES, type Differences } from '../verify/compare.ts';
+import { readValidationFile } from '../skolon/validation/file.ts';
+import { compareRoster, DIFFERENCE_TITLES, type Differences } from '../skolon/validation/compare.ts';
 import type { Arguments } from './arguments.ts';
 
 const SHOWN = 50;

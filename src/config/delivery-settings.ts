@@ -1,6 +1,6 @@
 import { RegexError } from '../dotnet-regex/errors.ts';
 import { compileRename } from '../dotnet-regex/replace.ts';
-import type { DefaultProxy, Delivery, TokenSettings } from '../skolon/delivery-settings.ts';
+import type { DefaultProxy, Delivery, TokenSettings } from '../transport/https/settings.ts';
 import { proxyUrl } from './addresses.ts';
 import { originOf } from './app-settings.ts';
 import type { SettingsReader } from './reader.ts';

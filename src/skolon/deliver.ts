@@ -4,13 +4,13 @@ import { AdSyncError, Exit, messageOf } from '../base/errors.ts';
 import { writeAtomically } from '../base/files.ts';
 import type { Log } from '../base/log.ts';
 import type { Roster } from '../roster/model.ts';
-import type { Delivery } from './delivery-settings.ts';
+import type { Delivery } from '../transport/https/settings.ts';
 import { imsChunks } from './ims.ts';
 
 /** Returns only when the whole roster was accepted. */
 export async function deliver(roster: Roster, delivery: Delivery, log: Log): Promise<void> {
   const time = new Date();
-  if (delivery.kind === 'http') return (await import('./upload.ts')).upload(roster, time, delivery, log);
+  if (delivery.kind === 'http') return (await import('../transport/https/upload.ts')).upload(roster, time, delivery, log);
   try {
     mkdirSync(dirname(delivery.path), { recursive: true });
     writeAtomically(delivery.path, imsChunks(roster, time));

@@ -4,7 +4,7 @@ import { fetchRoster } from '../directory/read-roster.ts';
 import type { Log } from '../base/log.ts';
 import { countRoster } from '../roster/counts.ts';
 import { deliver } from '../skolon/deliver.ts';
-import { describeDelivery } from '../skolon/delivery-settings.ts';
+import { describeDelivery } from '../transport/https/settings.ts';
 import { diffSnapshots } from './diff.ts';
 import { enforceGuard, guardReasons } from './guard.ts';
 import type { Run } from './run.ts';

@@ -6,8 +6,8 @@ import { type SyncSettings, syncSettings } from '../config/settings.ts';
 import { withDirectory } from '../directory/connect.ts';
 import { Exit, messageOf, unwritableLogFolder } from '../base/errors.ts';
 import type { Log } from '../base/log.ts';
-import { showUrl } from '../skolon/delivery-settings.ts';
-import { fetchToken } from '../skolon/token.ts';
+import { showUrl } from '../transport/https/settings.ts';
+import { fetchToken } from '../transport/https/token.ts';
 import { checkDirectory } from './check-directory.ts';
 import { attempt, fail, type Found, note, pass } from './finding.ts';
 

@@ -1,6 +1,6 @@
 import { PagedResultsControl } from 'ldapjs';
 import type { Log } from '../../base/log.ts';
-import { trustedContext } from '../../trust.ts';
+import { trustedContext } from '../../transport/trust.ts';
 import {
   type ConnectionSettings,
   type Directory,

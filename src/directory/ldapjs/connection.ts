@@ -3,7 +3,7 @@ import { type ConnectionOptions, checkServerIdentity, type SecureContext } from 
 import { type Client, createClient, type Message, type PagedResultsControl } from 'ldapjs';
 import { messageOf } from '../../base/errors.ts';
 import type { Entry } from '../../roster/entry.ts';
-import { isCertificateError } from '../../trust.ts';
+import { isCertificateError } from '../../transport/trust.ts';
 import { CONNECT_TIMEOUT_SECONDS, type Page, type Search, type Server } from '../client/directory.ts';
 import { addressOf, DirectoryError, timedOut, unreachable } from '../client/failures.ts';
 import { VerbatimDn, VerbatimFilter } from './verbatim.ts';

@@ -3,11 +3,11 @@ import type { Agent } from 'node:https';
 import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import got, { type Response } from 'got';
-import type { Log } from '../base/log.ts';
+import type { Log } from '../../base/log.ts';
 import { httpsAgent } from './agent.ts';
-import { type NetworkSettings, showUrl } from './delivery-settings.ts';
+import { type NetworkSettings, showUrl } from './settings.ts';
 import { explainNetworkError, SkolonError } from './failures.ts';
-import type { Payload } from './ims.ts';
+import type { Payload } from '../../skolon/ims.ts';
 import type { Reply } from './reply.ts';
 import { chooseProxy } from './route.ts';
 

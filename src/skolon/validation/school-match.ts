@@ -1,6 +1,6 @@
-import { getOrAdd, tally } from '../base/collections.ts';
-import type { School } from '../roster/model.ts';
-import { fold } from '../base/text.ts';
+import { getOrAdd, tally } from '../../base/collections.ts';
+import type { School } from '../../roster/model.ts';
+import { fold } from '../../base/text.ts';
 
 /** Ties the schools that a validation file names to the roster's. */
 export class SchoolMatch {

@@ -1,6 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http';
-import { oneLine } from '../base/text.ts';
-import { showUrl } from './delivery-settings.ts';
+import { oneLine } from '../../base/text.ts';
+import { showUrl } from './settings.ts';
 import { SkolonError } from './failures.ts';
 
 export interface Reply {

@@ -1,10 +1,10 @@
 import { parse } from 'csv-parse/sync';
 import { unzipSync } from 'fflate';
 import readExcelFile from 'read-excel-file/node';
-import { decodeText } from '../base/encodings.ts';
-import { AdSyncError, Exit, messageOf } from '../base/errors.ts';
-import { readInputFile } from '../base/files.ts';
-import { oneLine, trimInvisible } from '../base/text.ts';
+import { decodeText } from '../../base/encodings.ts';
+import { AdSyncError, Exit, messageOf } from '../../base/errors.ts';
+import { readInputFile } from '../../base/files.ts';
+import { oneLine, trimInvisible } from '../../base/text.ts';
 
 const MAX_FILE_MEGABYTES = 50;
 const MAX_UNPACKED_MEGABYTES = 200;

@@ -1,5 +1,5 @@
-import type { Log } from '../base/log.ts';
-import { showUrl, type TokenSettings } from './delivery-settings.ts';
+import type { Log } from '../../base/log.ts';
+import { showUrl, type TokenSettings } from './settings.ts';
 import { Endpoint, payloadOf } from './endpoint.ts';
 import { SkolonError } from './failures.ts';
 import { expectAccepted, jsonOf, type Reply } from './reply.ts';

@@ -1,7 +1,7 @@
-import { AdSyncError, codeOf, Exit, messageOf } from '../base/errors.ts';
+import { AdSyncError, codeOf, Exit, messageOf } from '../../base/errors.ts';
 import { isCertificateError } from '../trust.ts';
 import { ProxyRefusal } from './agent.ts';
-import { showUrl } from './delivery-settings.ts';
+import { showUrl } from './settings.ts';
 
 export class SkolonError extends AdSyncError {
   constructor(

@@ -1,7 +1,7 @@
-import { groupBy } from '../base/collections.ts';
-import { fullName, type Group, type Person, ROLE_WORD, type Roster } from '../roster/model.ts';
-import { countOf, fold } from '../base/text.ts';
-import type { ListedGroup, ListedUser, ValidationFile } from '../skolon/validation-file.ts';
+import { groupBy } from '../../base/collections.ts';
+import { fullName, type Group, type Person, ROLE_WORD, type Roster } from '../../roster/model.ts';
+import { countOf, fold } from '../../base/text.ts';
+import type { ListedGroup, ListedUser, ValidationFile } from './file.ts';
 import { SchoolMatch } from './school-match.ts';
 
 export const DIFFERENCE_TITLES = {

@@ -1,9 +1,9 @@
 import { getProxyForUrl } from 'proxy-from-env';
-import { AdSyncError, Exit } from '../base/errors.ts';
-import { isLoopback, isSingleLabel } from '../base/hosts.ts';
-import type { Log } from '../base/log.ts';
-import { windowsProxyFor } from '../windows/proxy-setting.ts';
-import { type NetworkSettings, parseProxyUrl } from './delivery-settings.ts';
+import { AdSyncError, Exit } from '../../base/errors.ts';
+import { isLoopback, isSingleLabel } from '../../base/hosts.ts';
+import type { Log } from '../../base/log.ts';
+import { windowsProxyFor } from '../../windows/proxy-setting.ts';
+import { type NetworkSettings, parseProxyUrl } from './settings.ts';
 
 /** The proxy for an address, or none. The log says which, and what decided it. */
 export function chooseProxy(target: URL, network: NetworkSettings, log: Log): URL | undefined {

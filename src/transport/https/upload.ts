@@ -1,10 +1,10 @@
 import { Readable } from 'node:stream';
 import { createGzip } from 'node:zlib';
-import type { Log } from '../base/log.ts';
-import type { Roster } from '../roster/model.ts';
-import type { HttpDelivery } from './delivery-settings.ts';
+import type { Log } from '../../base/log.ts';
+import type { Roster } from '../../roster/model.ts';
+import type { HttpDelivery } from './settings.ts';
 import { Endpoint, payloadOf } from './endpoint.ts';
-import { imsChunks, imsPayload, type Payload } from './ims.ts';
+import { imsChunks, imsPayload, type Payload } from '../../skolon/ims.ts';
 import { expectAccepted, type Reply } from './reply.ts';
 import { fetchToken } from './token.ts';
 

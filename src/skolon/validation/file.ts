@@ -1,4 +1,4 @@
-import { AdSyncError, Exit } from '../base/errors.ts';
+import { AdSyncError, Exit } from '../../base/errors.ts';
 import { readSheets, type Sheet } from './spreadsheet.ts';
 
 // What the columns hold is published. Their headers are not, so these are our guesses, in Swedish and English.
