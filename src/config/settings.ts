@@ -4,7 +4,7 @@ import { AdSyncError, Exit } from '../base/errors.ts';
 import type { Log } from '../base/log.ts';
 import type { LogSettings } from '../report/log-file.ts';
 import { countOf } from '../base/text.ts';
-import type { GuardLimits } from '../sync/guard.ts';
+import type { GuardLimits } from '../guard/rules.ts';
 import { type Place, readConnection, readPlace } from './connection-settings.ts';
 import { type DeliverySettings, readDelivery } from './delivery-settings.ts';
 import type { Config } from './load.ts';

@@ -5,9 +5,9 @@ import { tally } from '../base/collections.ts';
 import { describeCounts, type RosterCounts } from '../roster/counts.ts';
 import { PROBLEM_KINDS, type ProblemCode } from '../roster/problems.ts';
 import { countOf } from '../base/text.ts';
-import type { Changes, Diff } from '../sync/diff.ts';
-import type { GuardReason } from '../sync/guard.ts';
-import type { Run } from '../sync/run.ts';
+import type { Changes, Diff } from '../guard/diff.ts';
+import type { GuardReason } from '../guard/rules.ts';
+import type { Run } from './run.ts';
 
 export const STATUS_FILE = 'last-run.json';
 export const REPORT_FILE = 'last-run.html';

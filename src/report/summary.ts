@@ -1,8 +1,8 @@
 import { groupBy } from '../base/collections.ts';
 import type { RosterCounts } from '../roster/counts.ts';
 import { describeProblem, type Problem, PROBLEM_KINDS, type ProblemCode } from '../roster/problems.ts';
-import type { Change, Diff } from '../sync/diff.ts';
-import type { Run } from '../sync/run.ts';
+import type { Change, Diff } from '../guard/diff.ts';
+import type { Run } from './run.ts';
 import { showTime } from '../base/time.ts';
 import type { Status } from './status.ts';
 

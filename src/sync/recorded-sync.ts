@@ -3,13 +3,13 @@ import type { Config } from '../config/load.ts';
 import { earlyLogSettings } from '../config/settings.ts';
 import { asAdSyncError, unwritableLogFolder } from '../base/errors.ts';
 import { writeAtomically } from '../base/files.ts';
-import { reportHtml } from '../report/html.ts';
+import { reportHtml } from '../report/page/html.ts';
 import type { Log } from '../base/log.ts';
 import { LogFile } from '../report/log-file.ts';
 import { readPastRuns, REPORT_FILE, type Status, STATUS_FILE, statusOf } from '../report/status.ts';
 import { fullAccount } from '../report/summary.ts';
 import { takeLock } from './lock.ts';
-import { Run, type SyncOptions } from './run.ts';
+import { Run, type SyncOptions } from '../report/run.ts';
 import { sync } from './sync.ts';
 
 export interface RecordedRun {

@@ -5,11 +5,11 @@ import type { Log } from '../base/log.ts';
 import { countRoster } from '../roster/counts.ts';
 import { deliver } from '../skolon/deliver.ts';
 import { describeDelivery } from '../transport/https/settings.ts';
-import { diffSnapshots } from './diff.ts';
-import { enforceGuard, guardReasons } from './guard.ts';
-import type { Run } from './run.ts';
-import { type Snapshot, snapshotOf } from './snapshot.ts';
-import { readState, stageState } from './state.ts';
+import { diffSnapshots } from '../guard/diff.ts';
+import { enforceGuard, guardReasons } from '../guard/rules.ts';
+import type { Run } from '../report/run.ts';
+import { type Snapshot, snapshotOf } from '../guard/snapshot.ts';
+import { readState, stageState } from '../guard/state.ts';
 
 /** Config, directory, roster, diff and guard, delivery, state. A step that fails throws, and no later one runs. */
 export async function sync(config: Config, run: Run, log: Log): Promise<void> {

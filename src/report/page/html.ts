@@ -1,16 +1,16 @@
 import { createHash } from 'node:crypto';
 import { basename } from 'node:path';
-import { groupBy } from '../base/collections.ts';
-import type { RosterCounts } from '../roster/counts.ts';
-import { type Problem, PROBLEM_KINDS } from '../roster/problems.ts';
-import type { Run } from '../sync/run.ts';
-import { showTime } from '../base/time.ts';
-import { historyChart, OUTCOMES } from './html-chart.ts';
-import { html, Html } from './html-template.ts';
-import script from './page/search.page.js';
-import style from './page/style.css';
-import type { Status } from './status.ts';
-import { changeLists, describeBaseline, EFFECT_WORDS, SCHOOL_COLUMNS, schoolRows } from './summary.ts';
+import { groupBy } from '../../base/collections.ts';
+import type { RosterCounts } from '../../roster/counts.ts';
+import { type Problem, PROBLEM_KINDS } from '../../roster/problems.ts';
+import type { Run } from '../run.ts';
+import { showTime } from '../../base/time.ts';
+import { historyChart, OUTCOMES } from './chart.ts';
+import { html, Html } from './template.ts';
+import script from './search.page.js';
+import style from './style.css';
+import type { Status } from '../status.ts';
+import { changeLists, describeBaseline, EFFECT_WORDS, SCHOOL_COLUMNS, schoolRows } from '../summary.ts';
 
 const MAX_ROWS = 500;
 const OPEN_UP_TO = 10;

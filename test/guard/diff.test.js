@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { diffSnapshots } from '../../src/sync/diff.ts';
-import { guardReasons } from '../../src/sync/guard.ts';
-import { readState, stageState } from '../../src/sync/state.ts';
+import { diffSnapshots } from '../../src/guard/diff.ts';
+import { guardReasons } from '../../src/guard/rules.ts';
+import { readState, stageState } from '../../src/guard/state.ts';
 import { scratchFolder } from '../support/program.js';
 import { anyText, forAll } from '../support/property.js';
 

@@ -6,7 +6,7 @@ import { linesOf, patiently, stageFile, type StagedFile } from '../base/files.ts
 import { inBatches } from '../base/collections.ts';
 import type { GroupKind, Role } from '../roster/model.ts';
 import { showTime } from '../base/time.ts';
-import type { Baseline } from './guard.ts';
+import type { Baseline } from './rules.ts';
 import { EMPTY_SNAPSHOT, type Snapshot, type SnapshotPerson } from './snapshot.ts';
 
 // JSON lines: a header, the schools, the groups, the people in batches, and a checksum of all that.

@@ -1,7 +1,7 @@
-import { countOf } from '../base/text.ts';
-import { showTime } from '../base/time.ts';
-import { html, type Html } from './html-template.ts';
-import type { Outcome, PastRun } from './status.ts';
+import { countOf } from '../../base/text.ts';
+import { showTime } from '../../base/time.ts';
+import { html, type Html } from './template.ts';
+import type { Outcome, PastRun } from '../status.ts';
 
 const SLOT = 26;
 const [LEFT, TOP, HEIGHT, WIDTH] = [60, 18, 100, 850];

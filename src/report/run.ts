@@ -1,9 +1,9 @@
 import type { AdSyncError } from '../base/errors.ts';
 import type { RosterCounts } from '../roster/counts.ts';
 import type { Problem } from '../roster/problems.ts';
-import type { Diff } from './diff.ts';
-import type { GuardReason } from './guard.ts';
-import type { State } from './state.ts';
+import type { Diff } from '../guard/diff.ts';
+import type { GuardReason } from '../guard/rules.ts';
+import type { State } from '../guard/state.ts';
 
 export interface SyncOptions {
   readonly dryRun: boolean;

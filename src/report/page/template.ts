@@ -1,4 +1,4 @@
-import { escapeMarkup } from '../base/markup.ts';
+import { escapeMarkup } from '../../base/markup.ts';
 
 /** Markup that is safe as it stands. Everything else that goes into `html` is text. */
 export class Html {
