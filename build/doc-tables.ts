@@ -1,4 +1,4 @@
-import { type KeyDefinition, KEYS, SCHOOL_KEYS } from '../src/config/keys.ts';
+import { type KeyDefinition, KEYS, SCHOOL_KEYS } from '../src/config/keys/keys.ts';
 import { PROBLEM_KINDS } from '../src/roster/problems.ts';
 
 const keys = Object.entries<KeyDefinition>(KEYS);

@@ -3,8 +3,8 @@ import { dirname, join } from 'node:path';
 import { expect, it } from 'vitest';
 import { withTables } from '../build/doc-tables.ts';
 import { COMMANDS, GLOBAL_OPTIONS } from '../src/cli/commands.ts';
-import { isKnownKey } from '../src/config/key-names.ts';
-import { KEYS } from '../src/config/keys.ts';
+import { isKnownKey } from '../src/config/keys/names.ts';
+import { KEYS } from '../src/config/keys/keys.ts';
 import { PROBLEM_KINDS } from '../src/roster/problems.ts';
 
 const read = (path) => readFileSync(path, 'utf8');

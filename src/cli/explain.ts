@@ -1,4 +1,4 @@
-import { loadConfig } from '../config/load.ts';
+import { loadConfig } from '../config/files/load.ts';
 import { sourceSettings } from '../config/settings.ts';
 import { withDirectory } from '../directory/connect.ts';
 import { AdSyncError, Exit, type ExitCode } from '../base/errors.ts';

@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { loadConfig } from '../config/load.ts';
+import { loadConfig } from '../config/files/load.ts';
 import { sourceSettings } from '../config/settings.ts';
 import { fetchRoster } from '../directory/read-roster.ts';
 import { AdSyncError, Exit, type ExitCode, messageOf } from '../base/errors.ts';

@@ -1,5 +1,5 @@
 import { ASK_SKOLON } from '../config/delivery-settings.ts';
-import { isKnownKey, isSecretKey, mistakeIn, nearestKey, SCHOOL_ATTRIBUTE_KEYS } from '../config/key-names.ts';
+import { isKnownKey, isSecretKey, mistakeIn, nearestKey, SCHOOL_ATTRIBUTE_KEYS } from '../config/keys/names.ts';
 import { SettingsReader } from '../config/reader.ts';
 import { AdSyncError, Exit } from '../base/errors.ts';
 import type { Migration } from '../migrate/migration.ts';

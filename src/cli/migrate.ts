@@ -1,5 +1,5 @@
 import { ASK_SKOLON } from '../config/delivery-settings.ts';
-import { type Config, loadConfig } from '../config/load.ts';
+import { type Config, loadConfig } from '../config/files/load.ts';
 import { SettingsReader } from '../config/reader.ts';
 import { readSource } from '../config/settings.ts';
 import { fetchRoster } from '../directory/read-roster.ts';

@@ -1,6 +1,6 @@
-import { foldKey } from '../config/key-names.ts';
-import { type Config, loadConfig } from '../config/load.ts';
-import { writeLocalConfig } from '../config/local-file.ts';
+import { foldKey } from '../config/keys/names.ts';
+import { type Config, loadConfig } from '../config/files/load.ts';
+import { writeLocalConfig } from '../config/files/local-file.ts';
 import { SettingsReader } from '../config/reader.ts';
 import { AdSyncError, Exit, type ExitCode } from '../base/errors.ts';
 import type { Terminal } from '../report/terminal.ts';

@@ -1,6 +1,6 @@
 import { basename, resolve } from 'node:path';
-import { loadConfig } from '../config/load.ts';
-import { isPackaged, locateConfig } from '../config/locate.ts';
+import { loadConfig } from '../config/files/load.ts';
+import { isPackaged, locateConfig } from '../config/files/locate.ts';
 import { AdSyncError, Exit, type ExitCode } from '../base/errors.ts';
 import type { Terminal } from '../report/terminal.ts';
 import { registerEventSource } from '../windows/event-log.ts';

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { loadConfig } from '../config/load.ts';
+import { loadConfig } from '../config/files/load.ts';
 import { asAdSyncError, type ExitCode } from '../base/errors.ts';
 import { REPORT_FILE } from '../report/status.ts';
 import { problemWarnings, shortAccount } from '../report/summary.ts';

@@ -1,7 +1,7 @@
 import type { ConnectionSettings, Credentials, Server } from '../directory/client/directory.ts';
 import { type Dn, dnsNameOf, domainFromDnsName, domainOf } from '../roster/dn.ts';
 import { fold } from '../base/text.ts';
-import type { DirectoryPath } from './addresses.ts';
+import type { DirectoryPath } from './keys/addresses.ts';
 import type { SettingsReader } from './reader.ts';
 
 const PORTS = { ldap: 389, ldaps: 636, gc: 3268 };

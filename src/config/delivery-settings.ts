@@ -1,11 +1,11 @@
 import { RegexError } from '../dotnet-regex/errors.ts';
 import { compileRename } from '../dotnet-regex/replace.ts';
 import type { DefaultProxy, Delivery, TokenSettings } from '../transport/https/settings.ts';
-import { proxyUrl } from './addresses.ts';
-import { originOf } from './app-settings.ts';
+import { proxyUrl } from './keys/addresses.ts';
+import { originOf } from './files/app-settings.ts';
 import type { SettingsReader } from './reader.ts';
-import { BadValue } from './values.ts';
-import { attributeOf, childrenNamed } from './xml.ts';
+import { BadValue } from './keys/values.ts';
+import { attributeOf, childrenNamed } from './files/xml.ts';
 
 export const ASK_SKOLON =
   'The address is not published: ask Skolon to enable IMS Enterprise import, to give you the upload address, and to ' +

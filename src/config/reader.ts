@@ -1,9 +1,9 @@
 import { trimInvisible } from '../base/text.ts';
-import type { RawSetting } from './app-settings.ts';
-import { foldKey, schoolKey } from './key-names.ts';
-import { type Key, type KeyDefinition, KEYS, SCHOOL_KEYS, type SchoolKey } from './keys.ts';
-import type { Config } from './load.ts';
-import { BadValue, separator } from './values.ts';
+import type { RawSetting } from './files/app-settings.ts';
+import { foldKey, schoolKey } from './keys/names.ts';
+import { type Key, type KeyDefinition, KEYS, SCHOOL_KEYS, type SchoolKey } from './keys/keys.ts';
+import type { Config } from './files/load.ts';
+import { BadValue, separator } from './keys/values.ts';
 
 type ValueOf<D> = D extends KeyDefinition<infer T> ? (D extends { default: string } ? T : T | undefined) : never;
 

@@ -3,8 +3,8 @@ import { ROLES, type Role } from '../roster/model.ts';
 import { RegexError, RegexTimeout } from '../dotnet-regex/errors.ts';
 import { compileRename, type Rename } from '../dotnet-regex/replace.ts';
 import type { AttributeMap, RosterRules } from '../roster/rules.ts';
-import { ROLE_KEY_PART, roleKey, schoolKey } from './key-names.ts';
-import { ATTRIBUTE_KEYS, type AttributeKey, type KeyDefinition } from './keys.ts';
+import { ROLE_KEY_PART, roleKey, schoolKey } from './keys/names.ts';
+import { ATTRIBUTE_KEYS, type AttributeKey, type KeyDefinition } from './keys/keys.ts';
 import type { SettingsReader } from './reader.ts';
 import { configuredSchools } from './selection-settings.ts';
 

@@ -3,9 +3,9 @@ import type { Selection } from '../directory/selection.ts';
 import { type Dn, formatDn } from '../roster/dn.ts';
 import { ROLES } from '../roster/model.ts';
 import { firstSpellings, fold } from '../base/text.ts';
-import type { DirectoryPath } from './addresses.ts';
+import type { DirectoryPath } from './keys/addresses.ts';
 import { absolute, type Place } from './connection-settings.ts';
-import { KIND_KEY_PARTS, parseSchoolKey, ROLE_KEY_PART, schoolKey } from './key-names.ts';
+import { KIND_KEY_PARTS, parseSchoolKey, ROLE_KEY_PART, schoolKey } from './keys/names.ts';
 import type { SettingsReader } from './reader.ts';
 
 /** Every school that the settings mention, once. The spelling in Schools comes first, and so wins. */

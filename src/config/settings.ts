@@ -7,8 +7,8 @@ import { countOf } from '../base/text.ts';
 import type { GuardLimits } from '../guard/rules.ts';
 import { type Place, readConnection, readPlace } from './connection-settings.ts';
 import { type DeliverySettings, readDelivery } from './delivery-settings.ts';
-import type { Config } from './load.ts';
-import { LOCAL_CONFIG } from './locate.ts';
+import type { Config } from './files/load.ts';
+import { LOCAL_CONFIG } from './files/locate.ts';
 import {
   customSectionValues,
   migratedKeys,
@@ -16,7 +16,7 @@ import {
   oldKeyWarnings,
   openKeys,
   unknownSettings,
-} from './old-keys.ts';
+} from './files/old-keys.ts';
 import { SettingsReader } from './reader.ts';
 import { readRosterRules } from './roster-settings.ts';
 import { readSelection } from './selection-settings.ts';

@@ -1,6 +1,6 @@
-import { roleKey } from '../config/key-names.ts';
-import { ATTRIBUTE_KEYS, type AttributeKey } from '../config/keys.ts';
-import { ATTRIBUTE_NAME } from '../config/values.ts';
+import { roleKey } from '../config/keys/names.ts';
+import { ATTRIBUTE_KEYS, type AttributeKey } from '../config/keys/keys.ts';
+import { ATTRIBUTE_NAME } from '../config/keys/values.ts';
 import type { AttributeUse } from '../directory/probes.ts';
 import { countOf } from '../base/text.ts';
 import { parseYear } from '../roster/year.ts';

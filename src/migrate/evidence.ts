@@ -1,6 +1,6 @@
-import { subtree } from '../config/addresses.ts';
+import { subtree } from '../config/keys/addresses.ts';
 import { absolute, type Place } from '../config/connection-settings.ts';
-import { BadValue, filter as readFilter } from '../config/values.ts';
+import { BadValue, filter as readFilter } from '../config/keys/values.ts';
 import { equals, type Filter, USERS } from '../directory/filter/filter.ts';
 import { type AttributeUse, attributeUse, countMatches, exists } from '../directory/probes.ts';
 import { NO_ATTRIBUTES, type Searcher } from '../directory/searcher.ts';

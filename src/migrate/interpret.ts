@@ -1,4 +1,4 @@
-import { SCHOOL_ATTRIBUTE_KEYS } from '../config/key-names.ts';
+import { SCHOOL_ATTRIBUTE_KEYS } from '../config/keys/names.ts';
 import type { AttributeUse } from '../directory/probes.ts';
 import { firstSpellings, splitList } from '../base/text.ts';
 import { attributeNamesIn, doubtingStrangeAttributes, proposeAttribute } from './attribute-rules.ts';

@@ -1,7 +1,7 @@
-import { foldKey } from '../config/key-names.ts';
-import { type Config, withSettings } from '../config/load.ts';
-import { type LocalSetting, writeLocalConfig } from '../config/local-file.ts';
-import { changedKeys, fingerprint, type MigratedKey, migratedKeys } from '../config/old-keys.ts';
+import { foldKey } from '../config/keys/names.ts';
+import { type Config, withSettings } from '../config/files/load.ts';
+import { type LocalSetting, writeLocalConfig } from '../config/files/local-file.ts';
+import { changedKeys, fingerprint, type MigratedKey, migratedKeys } from '../config/files/old-keys.ts';
 import { connectionSettings } from '../config/settings.ts';
 import { withDirectory } from '../directory/connect.ts';
 import type { Log } from '../base/log.ts';

@@ -1,4 +1,4 @@
-import { mistakeIn } from '../config/key-names.ts';
+import { mistakeIn } from '../config/keys/names.ts';
 import { groupBy } from '../base/collections.ts';
 import type { Interpretation } from './interpret.ts';
 import { kindOf, type OldKey, roleOf, says } from './old-key.ts';

@@ -1,4 +1,4 @@
-import { KIND_KEY_PARTS, ROLE_KEY_PART, schoolKey } from '../config/key-names.ts';
+import { KIND_KEY_PARTS, ROLE_KEY_PART, schoolKey } from '../config/keys/names.ts';
 import { GROUPS } from '../directory/filter/filter.ts';
 import { type GroupKind, ROLES, type Role } from '../roster/model.ts';
 import { fold } from '../base/text.ts';

@@ -1,4 +1,4 @@
-import { schoolKey } from '../config/key-names.ts';
+import { schoolKey } from '../config/keys/names.ts';
 import { RegexError } from '../dotnet-regex/errors.ts';
 import { compileRename } from '../dotnet-regex/replace.ts';
 import { fold } from '../base/text.ts';

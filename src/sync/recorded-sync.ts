@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import type { Config } from '../config/load.ts';
+import type { Config } from '../config/files/load.ts';
 import { earlyLogSettings } from '../config/settings.ts';
 import { asAdSyncError, unwritableLogFolder } from '../base/errors.ts';
 import { writeAtomically } from '../base/files.ts';

@@ -1,4 +1,4 @@
-import type { Config } from '../config/load.ts';
+import type { Config } from '../config/files/load.ts';
 import { type SyncSettings, syncSettings } from '../config/settings.ts';
 import { fetchRoster } from '../directory/read-roster.ts';
 import type { Log } from '../base/log.ts';

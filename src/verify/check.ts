@@ -1,7 +1,7 @@
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { ASK_SKOLON } from '../config/delivery-settings.ts';
-import { loadConfig } from '../config/load.ts';
+import { loadConfig } from '../config/files/load.ts';
 import { type SyncSettings, syncSettings } from '../config/settings.ts';
 import { withDirectory } from '../directory/connect.ts';
 import { Exit, messageOf, unwritableLogFolder } from '../base/errors.ts';

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
-import { loadConfig } from '../../src/config/load.ts';
+import { loadConfig } from '../../src/config/files/load.ts';
 import { makeCertificates } from '../../src/demo/certificates.ts';
 import { startDirectory } from '../../src/demo/directory.ts';
 import { startReceiver } from '../../src/demo/receiver.ts';

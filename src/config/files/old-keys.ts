@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
-import { tally } from '../base/collections.ts';
+import { tally } from '../../base/collections.ts';
 import { originOf, type RawSetting } from './app-settings.ts';
-import { foldKey, isKnownKey, nearestKey } from './key-names.ts';
+import { foldKey, isKnownKey, nearestKey } from '../keys/names.ts';
 import type { Config } from './load.ts';
 import { attributeOf, childrenNamed, type Element } from './xml.ts';
 

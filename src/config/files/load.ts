@@ -1,7 +1,7 @@
 import { dirname, join } from 'node:path';
-import { AdSyncError, Exit } from '../base/errors.ts';
+import { AdSyncError, Exit } from '../../base/errors.ts';
 import { applyAppSettings, type RawSetting, type RawSettings } from './app-settings.ts';
-import { foldKey } from './key-names.ts';
+import { foldKey } from '../keys/names.ts';
 import { findFile, LOCAL_CONFIG, locateConfig } from './locate.ts';
 import { type Element, isNamed, parseXml, readXmlText } from './xml.ts';
 

@@ -1,6 +1,6 @@
-import { ROLES, type Role } from '../roster/model.ts';
-import { nearest } from '../base/nearest.ts';
-import { fold } from '../base/text.ts';
+import { ROLES, type Role } from '../../roster/model.ts';
+import { nearest } from '../../base/nearest.ts';
+import { fold } from '../../base/text.ts';
 import { ATTRIBUTE_KEYS, type AttributeKey, type KeyDefinition, KEYS, SCHOOL_KEYS, type SchoolKey } from './keys.ts';
 import { BadValue } from './values.ts';
 

@@ -1,9 +1,9 @@
 import { existsSync, statSync, writeFileSync } from 'node:fs';
-import { AdSyncError, Exit, messageOf } from '../base/errors.ts';
-import { writeAtomically } from '../base/files.ts';
-import { escapeMarkup } from '../base/markup.ts';
-import { oneLine } from '../base/text.ts';
-import { foldKey } from './key-names.ts';
+import { AdSyncError, Exit, messageOf } from '../../base/errors.ts';
+import { writeAtomically } from '../../base/files.ts';
+import { escapeMarkup } from '../../base/markup.ts';
+import { oneLine } from '../../base/text.ts';
+import { foldKey } from '../keys/names.ts';
 import type { Config } from './load.ts';
 import { type MigratedKey, migratedKeyAttributes, MIGRATION_SECTION } from './old-keys.ts';
 import { attributeOf, childrenNamed, type Element, isNamed, parseXml, readXmlText } from './xml.ts';

@@ -1,7 +1,7 @@
 import { fileURLToPath } from 'node:url';
-import { isLoopback } from '../base/hosts.ts';
-import { type Dn, DnError, parseDn } from '../roster/dn.ts';
-import { parseProxyUrl } from '../transport/https/settings.ts';
+import { isLoopback } from '../../base/hosts.ts';
+import { type Dn, DnError, parseDn } from '../../roster/dn.ts';
+import { parseProxyUrl } from '../../transport/https/settings.ts';
 import { BadValue, type Parse, path, text } from './values.ts';
 
 /** What an ADSI path says. With no host it is serverless. */

@@ -1,4 +1,4 @@
-import { lineAt } from '../base/encodings.ts';
+import { lineAt } from '../../base/encodings.ts';
 
 const MAX_XML_DEPTH = 50;
 const MAX_MISTAKES = 20;

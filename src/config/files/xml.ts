@@ -1,7 +1,7 @@
 import { XMLParser } from 'fast-xml-parser';
-import { AdSyncError, Exit } from '../base/errors.ts';
-import { readInputFile } from '../base/files.ts';
-import { decodeText } from '../base/encodings.ts';
+import { AdSyncError, Exit } from '../../base/errors.ts';
+import { readInputFile } from '../../base/files.ts';
+import { decodeText } from '../../base/encodings.ts';
 import { decodeReferences, syntaxMistakes } from './xml-syntax.ts';
 
 const MAX_CONFIG_MEGABYTES = 2;

@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { isSea } from 'node:sea';
-import { AdSyncError, Exit } from '../base/errors.ts';
+import { AdSyncError, Exit } from '../../base/errors.ts';
 
 export const LOCAL_CONFIG = 'AdSync.local.config';
 const CONFIG_NAMES = ['AdSync.exe.config', 'AD_sync.exe.config', 'AD_sync.config'];
