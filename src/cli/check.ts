@@ -2,7 +2,7 @@ import { Exit, type ExitCode } from '../base/errors.ts';
 import type { Terminal } from '../report/terminal.ts';
 import { countOf } from '../base/text.ts';
 import { check } from '../verify/check.ts';
-import type { Finding } from '../verify/finding.ts';
+import type { Finding } from '../base/finding.ts';
 import type { Arguments } from './arguments.ts';
 
 const COLOURS = { pass: undefined, note: 'yellow', fail: 'red' } as const;

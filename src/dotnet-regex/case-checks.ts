@@ -1,5 +1,5 @@
 import { unsupported } from './errors.ts';
-import { isCaseBlind } from './letter-case.ts';
+import { isCaseBlind } from './characters/letter-case.ts';
 import { flatten, type Tree, type TreeOf } from './tree.ts';
 
 /** A backreference can ignore case only if all of the pattern runs on lowered input, so all of it must allow that. */

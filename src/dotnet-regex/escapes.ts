@@ -1,9 +1,9 @@
 // The escapes that mean the same inside and outside a character class. The backslash has just been read.
 import { RegexError, unsupported } from './errors.ts';
-import { withLowerCase } from './letter-case.ts';
+import { withLowerCase } from './characters/letter-case.ts';
 import type { Scanner } from './scanner.ts';
-import { block, category, digits, isWordCharacter, spaces, wordUnits } from './unicode.ts';
-import { complement, type UnitSet } from './unit-set.ts';
+import { block, category, digits, isWordCharacter, spaces, wordUnits } from './characters/unicode.ts';
+import { complement, type UnitSet } from './characters/unit-set.ts';
 
 const SHORTHANDS: Partial<Record<string, () => UnitSet>> = { d: digits, s: spaces, w: wordUnits };
 const CONTROLS: Partial<Record<string, number>> = { a: 7, b: 8, t: 9, n: 10, v: 11, f: 12, r: 13, e: 27 };

@@ -2,10 +2,10 @@ import { readClass } from './character-class.ts';
 import { RegexError, unsupported } from './errors.ts';
 import { readSetEscape, readUnitEscape } from './escapes.ts';
 import { Groups, type Label } from './groups.ts';
-import { inEitherCase, lowerUnit } from './letter-case.ts';
+import { inEitherCase, lowerUnit } from './characters/letter-case.ts';
 import { LARGEST_NUMBER, Scanner } from './scanner.ts';
 import { alternation, loop, sequence, type Anchor, type Quantifier, type Tree } from './tree.ts';
-import { complement, range, type UnitSet } from './unit-set.ts';
+import { complement, range, type UnitSet } from './characters/unit-set.ts';
 
 const MAX_LENGTH = 2000;
 const MAX_DEPTH = 50;

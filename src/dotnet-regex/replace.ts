@@ -1,5 +1,5 @@
 import { needsLoweredInput, refuseMixedCaseStart } from './case-checks.ts';
-import { lowerText } from './letter-case.ts';
+import { lowerText } from './characters/letter-case.ts';
 import { parse } from './parse.ts';
 import { parseSubstitution, type Piece } from './substitution.ts';
 import { withTimeLimit } from './time-limit.ts';

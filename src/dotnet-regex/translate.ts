@@ -3,8 +3,8 @@ import { concatenate, either, plain, repeat, type Fragment } from './fragment.ts
 import type { Groups } from './groups.ts';
 import type { Pattern } from './parse.ts';
 import { flatten, type Anchor, type Tree, type TreeOf } from './tree.ts';
-import { wordUnitsAndJoiners } from './unicode.ts';
-import { classSource } from './unit-set.ts';
+import { wordUnitsAndJoiners } from './characters/unicode.ts';
+import { classSource } from './characters/unit-set.ts';
 
 export interface Capture {
   /** .NET's number. Where captures share one, the last that took part holds the value. */

@@ -10,7 +10,7 @@ import { ROLE_WORD } from '../roster/model.ts';
 import { describeProblem, PROBLEM_KINDS } from '../roster/problems.ts';
 import { userAttributes } from '../roster/rules.ts';
 import { countOf, someOf } from '../base/text.ts';
-import { attempt, fail, type Found, note, pass } from './finding.ts';
+import { attempt, fail, type Found, note, pass } from '../base/finding.ts';
 
 /** Each OU, filter, attribute and rename, and then the roster that they give. */
 export async function checkDirectory(searcher: Searcher, settings: SourceSettings, found: Found): Promise<void> {

@@ -9,7 +9,7 @@ import type { Log } from '../base/log.ts';
 import { showUrl } from '../transport/https/settings.ts';
 import { fetchToken } from '../transport/https/token.ts';
 import { checkDirectory } from './check-directory.ts';
-import { attempt, fail, type Found, note, pass } from './finding.ts';
+import { attempt, fail, type Found, note, pass } from '../base/finding.ts';
 
 /** Tries every setting, and uploads nothing. */
 export async function check(configPath: string | undefined, terminal: Log, found: Found): Promise<void> {

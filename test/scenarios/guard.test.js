@@ -57,7 +57,7 @@ describe('the diff', () => {
 
   it('opens a state of format 1', async () => {
     const world = await afterFirstNight();
-    writeFileSync(world.statePath, readFileSync('test/sync/state-format-1.jsonl'));
+    writeFileSync(world.statePath, readFileSync('test/guard/state-format-1.jsonl'));
     expect((await world.expectExit(0)).stdout).toContain('No changes since the delivery of 2026-12-2');
   });
 });

@@ -1,4 +1,4 @@
-import { AdSyncError, Exit, type ExitCode } from '../base/errors.ts';
+import { AdSyncError, Exit, type ExitCode } from './errors.ts';
 
 /** One line of `check`. */
 export interface Finding {
