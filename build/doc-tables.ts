@@ -1,4 +1,6 @@
-import { type KeyDefinition, KEYS, SCHOOL_KEYS } from '../src/config/keys/keys.ts';
+import type { KeyDefinition } from '../src/config/keys/definition.ts';
+import { KEYS } from '../src/config/keys/keys.ts';
+import { SCHOOL_KEYS } from '../src/config/keys/roster.ts';
 import { PROBLEM_KINDS } from '../src/roster/problems.ts';
 
 const keys = Object.entries<KeyDefinition>(KEYS);

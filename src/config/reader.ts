@@ -1,8 +1,10 @@
 import { trimInvisible } from '../base/text.ts';
 import type { RawSetting } from './files/app-settings.ts';
-import { foldKey, schoolKey } from './keys/names.ts';
-import { type Key, type KeyDefinition, KEYS, SCHOOL_KEYS, type SchoolKey } from './keys/keys.ts';
 import type { Config } from './files/load.ts';
+import type { KeyDefinition } from './keys/definition.ts';
+import { type Key, KEYS } from './keys/keys.ts';
+import { foldKey, schoolKey } from './keys/names.ts';
+import { SCHOOL_KEYS, type SchoolKey } from './keys/roster.ts';
 import { BadValue, separator } from './keys/values.ts';
 
 type ValueOf<D> = D extends KeyDefinition<infer T> ? (D extends { default: string } ? T : T | undefined) : never;

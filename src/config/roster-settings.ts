@@ -1,10 +1,11 @@
 import { AdSyncError, Exit } from '../base/errors.ts';
-import { ROLES, type Role } from '../roster/model.ts';
 import { RegexError, RegexTimeout } from '../dotnet-regex/errors.ts';
 import { compileRename, type Rename } from '../dotnet-regex/replace.ts';
+import { type Role, ROLES } from '../roster/model.ts';
 import type { AttributeMap, RosterRules } from '../roster/rules.ts';
+import type { KeyDefinition } from './keys/definition.ts';
 import { ROLE_KEY_PART, roleKey, schoolKey } from './keys/names.ts';
-import { ATTRIBUTE_KEYS, type AttributeKey, type KeyDefinition } from './keys/keys.ts';
+import { ATTRIBUTE_KEYS, type AttributeKey } from './keys/roster.ts';
 import type { SettingsReader } from './reader.ts';
 import { configuredSchools } from './selection-settings.ts';
 

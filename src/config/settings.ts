@@ -1,25 +1,23 @@
-import type { ConnectionSettings } from '../directory/client/directory.ts';
-import type { SourceSettings } from '../directory/selection.ts';
 import { AdSyncError, Exit } from '../base/errors.ts';
 import type { Log } from '../base/log.ts';
-import type { LogSettings } from '../report/log-file.ts';
 import { countOf } from '../base/text.ts';
+import type { ConnectionSettings } from '../directory/client/directory.ts';
+import type { SourceSettings } from '../directory/selection.ts';
 import type { GuardLimits } from '../guard/rules.ts';
 import { type Place, readConnection, readPlace } from './connection-settings.ts';
 import { type DeliverySettings, readDelivery } from './delivery-settings.ts';
 import type { Config } from './files/load.ts';
-import { LOCAL_CONFIG } from './files/locate.ts';
-import {
-  customSectionValues,
-  migratedKeys,
-  MIGRATION_SECTION,
-  oldKeyWarnings,
-  openKeys,
-  unknownSettings,
-} from './files/old-keys.ts';
+import { customSectionValues, migratedKeys, oldKeyWarnings, unknownSettings, unsettled } from './files/old-keys.ts';
 import { SettingsReader } from './reader.ts';
 import { readRosterRules } from './roster-settings.ts';
 import { readSelection } from './selection-settings.ts';
+
+export interface LogSettings {
+  readonly folder: string;
+  readonly prefix: string;
+  /** 0 keeps every log. */
+  readonly months: number;
+}
 
 export interface SyncSettings extends SourceSettings, DeliverySettings {
   readonly limits: GuardLimits;
@@ -79,12 +77,8 @@ function checked<T>(config: Config, log: Log, read: (reader: SettingsReader) => 
   const reader = new SettingsReader(config);
   const settings = read(reader);
   for (const warning of [...config.warnings, ...oldKeyWarnings(config), ...reader.warnings]) log.warn(warning);
-  const open = openKeys(config);
-  for (const { key } of open) {
-    reader.mistakes.add(
-      `${key} in the old config may decide who is sent, and migrate left it open. If you have placed it yourself, take open="true" off its line under <${MIGRATION_SECTION}> in ${LOCAL_CONFIG}.`,
-    );
-  }
+  const open = unsettled(config);
+  for (const mistake of open) reader.mistakes.add(mistake);
   const hasOldKeys =
     unknownSettings(config).length > 0 || (customSectionValues(config).length > 0 && !migratedKeys(config).length);
   refuseMistakes(reader, open.length > 0 || (reader.incomplete && hasOldKeys));

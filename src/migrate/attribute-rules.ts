@@ -1,8 +1,8 @@
+import { countOf } from '../base/text.ts';
 import { roleKey } from '../config/keys/names.ts';
-import { ATTRIBUTE_KEYS, type AttributeKey } from '../config/keys/keys.ts';
+import { ATTRIBUTE_KEYS, type AttributeKey } from '../config/keys/roster.ts';
 import { ATTRIBUTE_NAME } from '../config/keys/values.ts';
 import type { AttributeUse } from '../directory/probes.ts';
-import { countOf } from '../base/text.ts';
 import { parseYear } from '../roster/year.ts';
 import { type OldKey, roleOf, says } from './old-key.ts';
 import { type Proposal, propose, strangeDoubt } from './proposal.ts';

@@ -2,19 +2,13 @@ import { appendFileSync, mkdirSync, readdirSync, rmSync, statSync } from 'node:f
 import { EOL } from 'node:os';
 import { join } from 'node:path';
 import log4js from 'log4js';
+import { inBatches } from '../base/collections.ts';
 import { type AdSyncError, errorLines, messageOf, unwritableLogFolder } from '../base/errors.ts';
 import { patiently } from '../base/files.ts';
-import { inBatches } from '../base/collections.ts';
+import type { Log } from '../base/log.ts';
 import { printable } from '../base/text.ts';
 import { localDate } from '../base/time.ts';
-import type { Log } from '../base/log.ts';
-
-export interface LogSettings {
-  readonly folder: string;
-  readonly prefix: string;
-  /** 0 keeps every log. */
-  readonly months: number;
-}
+import type { LogSettings } from '../config/settings.ts';
 
 /** Older Notepad takes a file without it for Windows-1252. */
 const BYTE_ORDER_MARK = '\ufeff';

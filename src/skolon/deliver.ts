@@ -10,7 +10,8 @@ import { imsChunks } from './ims.ts';
 /** Returns only when the whole roster was accepted. */
 export async function deliver(roster: Roster, delivery: Delivery, log: Log): Promise<void> {
   const time = new Date();
-  if (delivery.kind === 'http') return (await import('../transport/https/upload.ts')).upload(roster, time, delivery, log);
+  if (delivery.kind === 'http')
+    return (await import('../transport/https/upload.ts')).upload(roster, time, delivery, log);
   try {
     mkdirSync(dirname(delivery.path), { recursive: true });
     writeAtomically(delivery.path, imsChunks(roster, time));

@@ -1,10 +1,10 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { AdSyncError, Exit } from '../../base/errors.ts';
+import { findFile, resolveFrom } from '../../base/paths.ts';
 import { trimInvisible } from '../../base/text.ts';
 import { decryptSection } from '../../windows/dpapi.ts';
 import { foldKey } from '../keys/names.ts';
-import { findFile, resolveFrom } from './locate.ts';
 import { attributeOf, childrenNamed, type Element, isNamed, parseXml, readXmlText } from './xml.ts';
 
 const MAX_INCLUDE_DEPTH = 8;

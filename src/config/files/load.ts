@@ -1,8 +1,9 @@
 import { dirname, join } from 'node:path';
 import { AdSyncError, Exit } from '../../base/errors.ts';
-import { applyAppSettings, type RawSetting, type RawSettings } from './app-settings.ts';
+import { findFile } from '../../base/paths.ts';
 import { foldKey } from '../keys/names.ts';
-import { findFile, LOCAL_CONFIG, locateConfig } from './locate.ts';
+import { applyAppSettings, type RawSetting, type RawSettings } from './app-settings.ts';
+import { LOCAL_CONFIG, locateConfig } from './locate.ts';
 import { type Element, isNamed, parseXml, readXmlText } from './xml.ts';
 
 const ENV_PREFIX = 'ADSYNC_';

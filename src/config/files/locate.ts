@@ -1,7 +1,7 @@
-import { readdirSync } from 'node:fs';
-import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
+import { basename, dirname, resolve } from 'node:path';
 import { isSea } from 'node:sea';
 import { AdSyncError, Exit } from '../../base/errors.ts';
+import { findFile } from '../../base/paths.ts';
 
 export const LOCAL_CONFIG = 'AdSync.local.config';
 const CONFIG_NAMES = ['AdSync.exe.config', 'AD_sync.exe.config', 'AD_sync.config'];
@@ -22,22 +22,4 @@ export function locateConfig(given: string | undefined): string {
     `No config in ${folder}. Looked for ${names.join(', ')}.`,
     'Put AdSync beside the old module\'s config, or give --config PATH. To see it work with no config, run "AdSync demo".',
   );
-}
-
-/** In any letter case, as on Windows. */
-export function findFile(folder: string, name: string): string | undefined {
-  let names: string[];
-  try {
-    names = readdirSync(folder).sort();
-  } catch {
-    return undefined;
-  }
-  const found = names.includes(name) ? name : names.find((other) => other.toLowerCase() === name.toLowerCase());
-  return found && join(folder, found);
-}
-
-/** A path from a config, whose backslashes work on any system. */
-export function resolveFrom(folder: string, path: string): string {
-  const native = path.replaceAll('\\', sep);
-  return isAbsolute(native) ? resolve(native) : resolve(folder, native);
 }

@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
 import { tally } from '../../base/collections.ts';
-import { originOf, type RawSetting } from './app-settings.ts';
 import { foldKey, isKnownKey, nearestKey } from '../keys/names.ts';
+import { originOf, type RawSetting } from './app-settings.ts';
 import type { Config } from './load.ts';
+import { LOCAL_CONFIG } from './locate.ts';
 import { attributeOf, childrenNamed, type Element } from './xml.ts';
 
 /** The section of AdSync.local.config where `migrate` notes the old keys that it has dealt with. */
@@ -97,6 +98,14 @@ export function changedKeys(config: Config): MigratedKey[] {
   const now = oldValues(config);
   return migratedKeys(config).filter(
     (record) => record.fingerprint && record.fingerprint !== fingerprint(now.get(foldKey(record.key)) ?? ''),
+  );
+}
+
+/** What `migrate` left open and that must be settled before any sync, each as a mistake. */
+export function unsettled(config: Config): string[] {
+  return openKeys(config).map(
+    ({ key }) =>
+      `${key} in the old config may decide who is sent, and migrate left it open. If you have placed it yourself, take open="true" off its line under <${MIGRATION_SECTION}> in ${LOCAL_CONFIG}.`,
   );
 }
 

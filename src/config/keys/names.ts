@@ -1,7 +1,9 @@
-import { ROLES, type Role } from '../../roster/model.ts';
 import { nearest } from '../../base/nearest.ts';
 import { fold } from '../../base/text.ts';
-import { ATTRIBUTE_KEYS, type AttributeKey, type KeyDefinition, KEYS, SCHOOL_KEYS, type SchoolKey } from './keys.ts';
+import { type Role, ROLES } from '../../roster/model.ts';
+import type { KeyDefinition } from './definition.ts';
+import { KEYS } from './keys.ts';
+import { ATTRIBUTE_KEYS, type AttributeKey, SCHOOL_KEYS, type SchoolKey } from './roster.ts';
 import { BadValue } from './values.ts';
 
 export const ROLE_KEY_PART = { student: 'Student', teacher: 'Teacher' } as const;

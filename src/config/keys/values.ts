@@ -1,12 +1,12 @@
 import { X509Certificate } from 'node:crypto';
-import type { Filter } from '../../directory/filter/filter.ts';
-import { FilterError, parseFilter } from '../../directory/filter/parse.ts';
+import { decodeText } from '../../base/encodings.ts';
 import { AdSyncError, messageOf } from '../../base/errors.ts';
 import { readInputFile } from '../../base/files.ts';
+import { resolveFrom } from '../../base/paths.ts';
 import { fold, trimInvisible } from '../../base/text.ts';
+import type { Filter } from '../../directory/filter/filter.ts';
+import { FilterError, parseFilter } from '../../directory/filter/parse.ts';
 import { isProtected, unprotect } from '../../windows/dpapi.ts';
-import { decodeText } from '../../base/encodings.ts';
-import { resolveFrom } from '../files/locate.ts';
 
 /** Its message says what to type. */
 export class BadValue extends Error {}

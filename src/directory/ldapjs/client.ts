@@ -9,7 +9,14 @@ import {
   type Search,
   type Server,
 } from '../client/directory.ts';
-import { addressOf, bindRefused, DirectoryError, pagingStopped, searchRefused, unreachable } from '../client/failures.ts';
+import {
+  addressOf,
+  bindRefused,
+  DirectoryError,
+  pagingStopped,
+  searchRefused,
+  unreachable,
+} from '../client/failures.ts';
 import { LdapjsConnection, type Result } from './connection.ts';
 
 /** The client for any system: ldapjs, with a simple bind inside TLS. */

@@ -1,0 +1,13 @@
+import type { Parse } from './values.ts';
+
+export interface KeyDefinition<T = unknown> {
+  readonly parse: Parse<T>;
+  readonly meaning: string;
+  /** Read like any value. */
+  readonly default?: string;
+  /** In words, where there is no one value. */
+  readonly otherwise?: string;
+  /** One of the eleven that Skolon has published. All other names are ours. */
+  readonly published?: true;
+  readonly secret?: true;
+}
