@@ -1,4 +1,15 @@
-import { closeSync, fstatSync, fsyncSync, openSync, readSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  closeSync,
+  fstatSync,
+  fsyncSync,
+  mkdirSync,
+  openSync,
+  readSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import { join } from 'node:path';
 import { AdSyncError, codeOf, Exit, messageOf } from './errors.ts';
 
 /** A file that the administrator named. The limit holds for pipes and devices too, which tell no size. */
@@ -82,6 +93,19 @@ export function writeAtomically(path: string, chunks: Iterable<string | Buffer>,
   } catch (error) {
     staged.discard();
     throw error;
+  }
+}
+
+/** Tries the folder, and makes it if it is missing. Undefined means that it can be written. */
+export function whyUnwritable(folder: string): unknown {
+  const probe = join(folder, `AdSync-check-${process.pid}.tmp`);
+  try {
+    mkdirSync(folder, { recursive: true });
+    writeFileSync(probe, 'AdSync check');
+    rmSync(probe);
+    return undefined;
+  } catch (error) {
+    return error;
   }
 }
 

@@ -1,11 +1,14 @@
 import { RegexError } from '../dotnet-regex/errors.ts';
 import { compileRename } from '../dotnet-regex/replace.ts';
-import type { DefaultProxy, Delivery, TokenSettings } from '../transport/https/settings.ts';
-import { proxyUrl } from './keys/addresses.ts';
+import { fileTransport } from '../transport/file/transport.ts';
+import type { DefaultProxy, TokenSettings } from '../transport/https/settings.ts';
+import { httpsTransport } from '../transport/https/transport.ts';
+import type { Transport } from '../transport/transport.ts';
 import { originOf } from './files/app-settings.ts';
-import type { SettingsReader } from './reader.ts';
-import { BadValue } from './keys/values.ts';
 import { attributeOf, childrenNamed } from './files/xml.ts';
+import { proxyUrl } from './keys/addresses.ts';
+import { BadValue } from './keys/values.ts';
+import type { SettingsReader } from './reader.ts';
 
 export const ASK_SKOLON =
   'The address is not published: ask Skolon to enable IMS Enterprise import, to give you the upload address, and to ' +
@@ -13,7 +16,7 @@ export const ASK_SKOLON =
 
 export interface DeliverySettings {
   /** Undefined only where the command can do without an upload address. */
-  readonly delivery: Delivery | undefined;
+  readonly transport: Transport | undefined;
   /** Known even before there is an upload address, so that `check` can try the credentials. */
   readonly token: TokenSettings | undefined;
 }
@@ -26,7 +29,7 @@ export function readDelivery(reader: SettingsReader, extraCas: readonly string[]
     if (/\.(config|exe)$/i.test(destination))
       reader.mistake('SkolonUploadUrl', 'that would overwrite a program file. Type a path that ends in .xml');
     if (gzip) reader.warnings.add('SkolonUploadGzip has no effect when the roster is written to a file.');
-    return { delivery: { kind: 'file', path: destination }, token: undefined };
+    return { transport: fileTransport(destination), token: undefined };
   }
 
   for (const key of ['SkolonClientId', 'SkolonClientSecret']) {
@@ -41,7 +44,7 @@ export function readDelivery(reader: SettingsReader, extraCas: readonly string[]
   };
   const tokenUrl = reader.get('SkolonTokenUrl');
   const token = clientId && clientSecret ? { tokenUrl, clientId, clientSecret, network } : undefined;
-  return { delivery: token && destination && { kind: 'http', url: destination, method, gzip, ...token }, token };
+  return { transport: token && destination && httpsTransport({ url: destination, method, gzip, ...token }), token };
 }
 
 function readDefaultProxy(reader: SettingsReader): DefaultProxy | undefined {

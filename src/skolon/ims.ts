@@ -1,16 +1,11 @@
 import { escapeMarkup } from '../base/markup.ts';
-import { fullName, type Group, type Person, type Roster } from '../roster/model.ts';
 import { localTimestamp } from '../base/time.ts';
+import { fullName, type Group, type Person, type Roster } from '../roster/model.ts';
+import type { Payload } from '../transport/transport.ts';
 
 // The person element is Skolon's published one. Groups and memberships are assumed, from Tieto's dialect.
 const ROLE_TYPE = { student: 'Student', teacher: 'Instructor' } as const;
 const GROUP_TYPE = { class: 'Class', group: 'EducationGroup' } as const;
-
-/** A document that can be made again for each try, so that it never has to be held. */
-export interface Payload {
-  readonly byteLength: number;
-  chunks(): Iterable<Buffer>;
-}
 
 /** Text, or people as members of something. Those are most of the bytes, and are plain ASCII of a known length. */
 type Piece = string | readonly Person[];
@@ -23,6 +18,17 @@ const MEMBER_AROUND_SID = {
 };
 
 export function imsPayload(roster: Roster, time: Date): Payload {
+  let byteLength: number | undefined;
+  return {
+    // It takes a pass of its own, which not every transport needs.
+    get byteLength() {
+      return (byteLength ??= lengthOf(roster, time));
+    },
+    chunks: () => imsChunks(roster, time),
+  };
+}
+
+function lengthOf(roster: Roster, time: Date): number {
   let byteLength = 0;
   for (const piece of pieces(roster, time)) {
     if (typeof piece === 'string') byteLength += Buffer.byteLength(piece);
@@ -30,7 +36,7 @@ export function imsPayload(roster: Roster, time: Date): Payload {
       for (const { id, role } of piece)
         byteLength += MEMBER_AROUND_SID[role][0].length + id.length + MEMBER_AROUND_SID[role][1].length;
   }
-  return { byteLength, chunks: () => imsChunks(roster, time) };
+  return byteLength;
 }
 
 /** The roster as IMS Enterprise 1.1. */

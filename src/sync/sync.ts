@@ -1,21 +1,20 @@
+import type { Log } from '../base/log.ts';
 import type { Config } from '../config/files/load.ts';
 import { type SyncSettings, syncSettings } from '../config/settings.ts';
 import { fetchRoster } from '../directory/read-roster.ts';
-import type { Log } from '../base/log.ts';
-import { countRoster } from '../roster/counts.ts';
-import { deliver } from '../skolon/deliver.ts';
-import { describeDelivery } from '../transport/https/settings.ts';
 import { diffSnapshots } from '../guard/diff.ts';
 import { enforceGuard, guardReasons } from '../guard/rules.ts';
-import type { Run } from '../report/run.ts';
 import { type Snapshot, snapshotOf } from '../guard/snapshot.ts';
-import { readState, stageState } from '../guard/state.ts';
+import { readState, stageState } from '../guard/state/file.ts';
+import type { Run } from '../report/run.ts';
+import { countRoster } from '../roster/counts.ts';
+import { imsPayload } from '../skolon/ims.ts';
 
 /** Config, directory, roster, diff and guard, delivery, state. A step that fails throws, and no later one runs. */
 export async function sync(config: Config, run: Run, log: Log): Promise<void> {
   const settings = syncSettings(config, log, { mustDeliver: !run.options.dryRun });
-  const { delivery } = settings;
-  run.destination = delivery && describeDelivery(delivery);
+  const { transport } = settings;
+  run.destination = transport?.description;
 
   const { roster, problems } = await run.timed('read', () => fetchRoster(settings, log));
   run.counts = countRoster(roster);
@@ -25,11 +24,11 @@ export async function sync(config: Config, run: Run, log: Log): Promise<void> {
   await run.timed('diff', () => holdAgainstLastDelivery(snapshot, settings, run));
   enforceGuard(run.guard, run.options.force);
   for (const { text } of run.guard) log.warn(`Passed with --force: ${text}`);
-  if (run.options.dryRun || !delivery) return;
+  if (run.options.dryRun || !transport) return;
 
   const state = await run.timed('state', () => stageState(settings.log.folder, snapshot, run.startedAt));
   try {
-    await run.timed('deliver', () => deliver(roster, delivery, log));
+    await run.timed('deliver', () => transport.send(imsPayload(roster, new Date()), log));
     run.delivered = true;
     state.commit();
   } finally {

@@ -1,15 +1,13 @@
-import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { unwritableLogFolder } from '../base/errors.ts';
+import { whyUnwritable } from '../base/files.ts';
+import { attempt, type Found, note, pass } from '../base/finding.ts';
+import type { Log } from '../base/log.ts';
 import { ASK_SKOLON } from '../config/delivery-settings.ts';
 import { loadConfig } from '../config/files/load.ts';
 import { type SyncSettings, syncSettings } from '../config/settings.ts';
 import { withDirectory } from '../directory/connect.ts';
-import { Exit, messageOf, unwritableLogFolder } from '../base/errors.ts';
-import type { Log } from '../base/log.ts';
-import { showUrl } from '../transport/https/settings.ts';
-import { fetchToken } from '../transport/https/token.ts';
+import { checkToken } from '../transport/https/transport.ts';
 import { checkDirectory } from './check-directory.ts';
-import { attempt, fail, type Found, note, pass } from '../base/finding.ts';
 
 /** Tries every setting, and uploads nothing. */
 export async function check(configPath: string | undefined, terminal: Log, found: Found): Promise<void> {
@@ -44,32 +42,9 @@ export async function check(configPath: string | undefined, terminal: Log, found
   await attempt('Token', found, () => checkDelivery(settings, logAs('Network'), found));
 }
 
-async function checkDelivery({ delivery, token }: SyncSettings, log: Log, found: Found): Promise<void> {
-  if (delivery?.kind === 'file') {
-    const error = whyUnwritable(dirname(delivery.path));
-    const remedy = 'Check the path, and that the account may write there.';
-    return found(
-      error
-        ? fail('SkolonUploadUrl', `${messageOf(error)}.`, remedy, Exit.skolon)
-        : pass('SkolonUploadUrl', `${delivery.path} can be written.`),
-    );
-  }
-  if (delivery) found(note('SkolonUploadUrl', `${showUrl(delivery.url)} is not tried, since that takes an upload.`));
-  else found(note('SkolonUploadUrl', 'It is not set, so no sync can run yet.', ASK_SKOLON));
-  if (!token)
-    return found(note('Token', 'SkolonClientId and SkolonClientSecret are not both set, so none was asked for.'));
-  await fetchToken(token, log);
-  found(pass('Token', `${showUrl(token.tokenUrl)} gave a token to ${token.clientId}.`));
-}
-
-function whyUnwritable(folder: string): unknown {
-  const probe = join(folder, `AdSync-check-${process.pid}.tmp`);
-  try {
-    mkdirSync(folder, { recursive: true });
-    writeFileSync(probe, 'AdSync check');
-    rmSync(probe);
-    return undefined;
-  } catch (error) {
-    return error;
-  }
+async function checkDelivery({ transport, token }: SyncSettings, log: Log, found: Found): Promise<void> {
+  if (transport) return transport.check(found, log);
+  found(note('SkolonUploadUrl', 'It is not set, so no sync can run yet.', ASK_SKOLON));
+  if (token) return checkToken(token, found, log);
+  found(note('Token', 'SkolonClientId and SkolonClientSecret are not both set, so none was asked for.'));
 }

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { diffSnapshots } from '../../src/guard/diff.ts';
 import { guardReasons } from '../../src/guard/rules.ts';
-import { readState, stageState } from '../../src/guard/state.ts';
+import { readState, stageState } from '../../src/guard/state/file.ts';
 import { scratchFolder } from '../support/program.js';
 import { anyText, forAll } from '../support/property.js';
 

@@ -110,7 +110,7 @@ export function unsettled(config: Config): string[] {
 }
 
 /** Keys that `migrate` left open, and that the old config still has. */
-export function openKeys(config: Config): MigratedKey[] {
+function openKeys(config: Config): MigratedKey[] {
   const now = oldValues(config);
   return migratedKeys(config).filter(({ key, open }) => open && now.get(foldKey(key)));
 }

@@ -4,12 +4,12 @@ import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import got, { type Response } from 'got';
 import type { Log } from '../../base/log.ts';
+import type { Payload } from '../transport.ts';
 import { httpsAgent } from './agent.ts';
-import { type NetworkSettings, showUrl } from './settings.ts';
 import { explainNetworkError, SkolonError } from './failures.ts';
-import type { Payload } from '../../skolon/ims.ts';
 import type { Reply } from './reply.ts';
 import { chooseProxy } from './route.ts';
+import { type NetworkSettings, showUrl } from './settings.ts';
 
 const BACK_OFF_SECONDS = [2, 4, 8];
 const MAX_RETRY_AFTER_SECONDS = 300;

@@ -1,12 +1,4 @@
-export type Delivery = FileDelivery | HttpDelivery;
-
-interface FileDelivery {
-  readonly kind: 'file';
-  readonly path: string;
-}
-
-export interface HttpDelivery extends TokenSettings {
-  readonly kind: 'http';
+export interface HttpsSettings extends TokenSettings {
   readonly url: URL;
   readonly method: 'POST' | 'PUT';
   readonly gzip: boolean;
@@ -36,10 +28,6 @@ export interface DefaultProxy {
 /** Without the query, which may hold a key. */
 export function showUrl(url: URL): string {
   return `${url.origin}${url.pathname}`;
-}
-
-export function describeDelivery(delivery: Delivery): string {
-  return delivery.kind === 'file' ? delivery.path : showUrl(delivery.url);
 }
 
 /** A proxy is often written with no scheme. Undefined if it is no address. */

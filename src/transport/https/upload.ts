@@ -1,11 +1,10 @@
 import { Readable } from 'node:stream';
 import { createGzip } from 'node:zlib';
 import type { Log } from '../../base/log.ts';
-import type { Roster } from '../../roster/model.ts';
-import type { HttpDelivery } from './settings.ts';
+import type { Payload } from '../transport.ts';
 import { Endpoint, payloadOf } from './endpoint.ts';
-import { imsChunks, imsPayload, type Payload } from '../../skolon/ims.ts';
 import { expectAccepted, type Reply } from './reply.ts';
+import type { HttpsSettings } from './settings.ts';
 import { fetchToken } from './token.ts';
 
 const ASK_ABOUT_ACCESS = 'Ask Skolon to enable IMS import for this SkolonClientId, and for these school ids.';
@@ -19,8 +18,8 @@ const REMEDIES = {
 };
 
 /** The whole roster as the body of one request with a Bearer token. That Skolon takes it so is our assumption. */
-export async function upload(roster: Roster, time: Date, delivery: HttpDelivery, log: Log): Promise<void> {
-  const body = delivery.gzip ? await gzipped(imsChunks(roster, time)) : imsPayload(roster, time);
+export async function upload(payload: Payload, delivery: HttpsSettings, log: Log): Promise<void> {
+  const body = delivery.gzip ? await gzipped(payload.chunks()) : payload;
   const tokens: string[] = [];
   const endpoint = new Endpoint(delivery.url, delivery.network, log);
   const sendWithNewToken = async (): Promise<Reply> => {

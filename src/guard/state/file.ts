@@ -1,13 +1,13 @@
 import { createHash, type Hash } from 'node:crypto';
 import { closeSync, existsSync, mkdirSync, openSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { codeOf, messageOf, unwritableLogFolder } from '../base/errors.ts';
-import { linesOf, patiently, stageFile, type StagedFile } from '../base/files.ts';
-import { inBatches } from '../base/collections.ts';
-import type { GroupKind, Role } from '../roster/model.ts';
-import { showTime } from '../base/time.ts';
-import type { Baseline } from './rules.ts';
-import { EMPTY_SNAPSHOT, type Snapshot, type SnapshotPerson } from './snapshot.ts';
+import { codeOf, messageOf, unwritableLogFolder } from '../../base/errors.ts';
+import { linesOf, patiently, stageFile, type StagedFile } from '../../base/files.ts';
+import { inBatches } from '../../base/collections.ts';
+import type { GroupKind, Role } from '../../roster/model.ts';
+import { showTime } from '../../base/time.ts';
+import type { Baseline } from '../rules.ts';
+import { EMPTY_SNAPSHOT, type Snapshot, type SnapshotPerson } from '../snapshot.ts';
 
 // JSON lines: a header, the schools, the groups, the people in batches, and a checksum of all that.
 const STATE_VERSION = 1;

@@ -1,0 +1,22 @@
+import { type Found, note, pass } from '../../base/finding.ts';
+import type { Log } from '../../base/log.ts';
+import type { Transport } from '../transport.ts';
+import { type HttpsSettings, showUrl, type TokenSettings } from './settings.ts';
+
+/** got is loaded only when something is sent. */
+export function httpsTransport(settings: HttpsSettings): Transport {
+  const description = showUrl(settings.url);
+  return {
+    description,
+    send: async (payload, log) => (await import('./upload.ts')).upload(payload, settings, log),
+    check(found, log) {
+      found(note('SkolonUploadUrl', `${description} is not tried, since that takes an upload.`));
+      return checkToken(settings, found, log);
+    },
+  };
+}
+
+export async function checkToken(settings: TokenSettings, found: Found, log: Log): Promise<void> {
+  await (await import('./token.ts')).fetchToken(settings, log);
+  found(pass('Token', `${showUrl(settings.tokenUrl)} gave a token to ${settings.clientId}.`));
+}
