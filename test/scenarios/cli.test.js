@@ -6,7 +6,7 @@ import { readIms } from '../support/ims.js';
 import { adsync, scratchFolder } from '../support/program.js';
 import { SAMPLE_PEOPLE, startWorld, watchReceiver } from '../support/world.js';
 
-const inEmptyFolder = (args, env) => adsync(args, { cwd: scratchFolder(), env });
+const inEmptyFolder = (args, env) => adsync(args, { cwd: scratchFolder(), env, spawn: true });
 
 describe('the command line', () => {
   it('gives the version, and help with an example for each command', async () => {

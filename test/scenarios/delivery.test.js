@@ -75,7 +75,8 @@ describe('the upload', () => {
       world.receiver,
       ({ to, nth, response }) => to === 'upload' && nth === 1 && fault(response),
     );
-    expect((await world.expectExit(0)).stderr).toContain(`Trying again in ${seconds} s`);
+    const { stderr, slept } = await world.expectExit(0);
+    expect([stderr, slept]).toEqual([expect.stringContaining(`Trying again in ${seconds} s`), [seconds]]);
     expect(addresses(requests)).toBe('token upload upload');
     expect(requests[2].body).toEqual(requests[1].body);
   });
@@ -104,7 +105,7 @@ describe('the upload', () => {
   });
 
   it.each(['token', 'upload'])('times out when the %s address never answers (fault 22)', async (silent) => {
-    const world = await startWorld({ SkolonTimeoutSeconds: 2 });
+    const world = await startWorld({ SkolonTimeoutSeconds: 1 });
     watchReceiver(world.receiver, ({ to }) => to === silent && never());
     expect((await world.expectExit(4)).stderr).toContain(`/${silent} timed out`);
   });

@@ -11,7 +11,7 @@ describe('a night with nobody watching', () => {
   it('has one run at a time, and a killed run leaves no lock', async () => {
     const world = await startWorld();
     const kill = await stallASync(world);
-    expect((await world.expectExit(6)).stderr).toContain('Another run');
+    expect((await world.expectExit(6, [], { spawn: true })).stderr).toContain('Another run');
     await world.expectExit(6, ['sync', '--dry-run']);
     await kill();
     expect((await world.json([])).changes.people.added).toBe(SAMPLE_PEOPLE);

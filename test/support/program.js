@@ -2,11 +2,10 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { onTestFinished } from 'vitest';
-
-const BUNDLE = resolve('dist/adsync.cjs');
+import { BUNDLE, runInProcess } from './in-process.js';
 
 /** A new folder, with a blank and åäö in its name, that goes when the test ends. */
 export function scratchFolder(parent = tmpdir()) {
@@ -28,6 +27,9 @@ export async function runProgram(program, args, { cwd, env, input = '', onSpawn 
   return { code, signal, stdout, stderr };
 }
 
-export function adsync(args, options) {
-  return runProgram(process.execPath, [BUNDLE, ...args], options);
+/** A run gets a process of its own when it asks to `spawn`, or has anything to do with its process or its variables. */
+export function adsync(args, options = {}) {
+  return options.spawn || options.onSpawn || options.env
+    ? runProgram(process.execPath, [BUNDLE, ...args], options)
+    : runInProcess(args, options);
 }
