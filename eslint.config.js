@@ -1,7 +1,9 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
+import { importX } from 'eslint-plugin-import-x';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
+import { FORBIDDEN_IMPORTS } from './build/layers.js';
 
 export default defineConfig(
   { ignores: ['dist', '**/node_modules'] },
@@ -18,18 +20,17 @@ export default defineConfig(
     },
   },
   {
-    files: ['src/roster/**'],
+    files: ['src/**/*.ts'],
+    plugins: { 'import-x': importX },
+    rules: { 'import-x/no-restricted-paths': ['error', { basePath: import.meta.dirname, zones: FORBIDDEN_IMPORTS }] },
+  },
+  {
+    files: ['src/{roster,guard,catalogue}/**'],
+    ignores: ['src/guard/state/**'],
     rules: {
       'no-restricted-imports': [
         'error',
-        {
-          patterns: [
-            {
-              regex: '^node:(?!vm$)|/(cli|config|demo|directory|migrate|report|skolon|sync|windows)/',
-              message: 'roster/ is pure: it does no I/O, and the other folders import it.',
-            },
-          ],
-        },
+        { patterns: [{ regex: '^node:|/base/(files|paths)', message: 'This folder is pure: it does no I/O.' }] },
       ],
     },
   },

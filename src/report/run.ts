@@ -3,7 +3,7 @@ import type { RosterCounts } from '../roster/counts.ts';
 import type { Problem } from '../roster/problems.ts';
 import type { Diff } from '../guard/diff.ts';
 import type { GuardReason } from '../guard/rules.ts';
-import type { State } from '../guard/state.ts';
+import type { State } from '../guard/state/file.ts';
 
 export interface SyncOptions {
   readonly dryRun: boolean;
