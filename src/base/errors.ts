@@ -7,6 +7,7 @@ export const Exit = {
   guard: 5,
   locked: 6,
   differences: 7,
+  unhealthy: 8,
 } as const;
 
 export type ExitCode = (typeof Exit)[keyof typeof Exit];

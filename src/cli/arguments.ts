@@ -14,4 +14,11 @@ export interface Arguments {
   readonly user?: string;
   readonly print?: boolean;
   readonly remove?: boolean;
+  readonly try?: boolean;
+  readonly restrictFolder?: boolean;
+  /** Every --against, in the order given. */
+  readonly against?: readonly string[];
+  readonly shapes?: boolean;
+  readonly sendMail?: boolean;
+  readonly maxAge?: string;
 }

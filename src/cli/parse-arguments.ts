@@ -7,7 +7,7 @@ import { type Command, COMMANDS, GLOBAL_OPTIONS } from './commands.ts';
 
 const EPILOGUE =
   'With no command, AdSync syncs. Exit codes: 0 done, 1 fault, 2 usage or config, 3 directory, 4 Skolon, ' +
-  '5 stopped by the guard, 6 another run holds the lock, 7 compare found differences.';
+  '5 stopped or held by the guard, 6 another run holds the lock, 7 compare found differences, 8 status found no good sync.';
 
 /** Undefined where yargs has answered by itself, with the help or the version. */
 export function parseArguments(words: string[]): { command: Command; args: Arguments } | undefined {
@@ -19,7 +19,6 @@ export function parseArguments(words: string[]): { command: Command; args: Argum
     )
     .locale('en')
     .parserConfiguration({
-      'duplicate-arguments-array': false,
       'dot-notation': false,
       'parse-positional-numbers': false,
     })
@@ -43,12 +42,21 @@ export function parseArguments(words: string[]): { command: Command; args: Argum
       return builder.options(options).epilogue(EPILOGUE);
     };
     parser.command(name === 'sync' ? [usage, '$0'] : usage, summary, describe, (args) => {
-      chosen = { command, args: args as unknown as Arguments };
+      chosen = { command, args: withLastValues(args, options) };
     });
   }
   parser.parseSync();
   if (chosen) refuseFlagValues(words, chosen.command);
   return chosen;
+}
+
+/** Of an option that is given twice the last holds, unless it takes a list. */
+function withLastValues(args: object, options: NonNullable<Command['options']>): Arguments {
+  const entries = Object.entries(args).map(([name, value]: [string, unknown]) => [
+    name,
+    Array.isArray(value) && !options[name]?.array ? (value.at(-1) as unknown) : value,
+  ]);
+  return Object.fromEntries(entries) as Arguments;
 }
 
 /** yargs reads --dry-run=yes as false, which would upload. */

@@ -1,5 +1,7 @@
 import { RegexError } from '../dotnet-regex/errors.ts';
 import { compileRename } from '../dotnet-regex/replace.ts';
+import type { Format } from '../skolon/format.ts';
+import { IMS } from '../skolon/ims.ts';
 import { fileTransport } from '../transport/file/transport.ts';
 import type { DefaultProxy, TokenSettings } from '../transport/https/settings.ts';
 import { httpsTransport } from '../transport/https/transport.ts';
@@ -15,6 +17,7 @@ export const ASK_SKOLON =
   'confirm that existing accounts are matched by SID.';
 
 export interface DeliverySettings {
+  readonly format: Format;
   /** Undefined only where the command can do without an upload address. */
   readonly transport: Transport | undefined;
   /** Known even before there is an upload address, so that `check` can try the credentials. */
@@ -29,7 +32,7 @@ export function readDelivery(reader: SettingsReader, extraCas: readonly string[]
     if (/\.(config|exe)$/i.test(destination))
       reader.mistake('SkolonUploadUrl', 'that would overwrite a program file. Type a path that ends in .xml');
     if (gzip) reader.warnings.add('SkolonUploadGzip has no effect when the roster is written to a file.');
-    return { transport: fileTransport(destination), token: undefined };
+    return { format: IMS, transport: fileTransport(destination), token: undefined };
   }
 
   for (const key of ['SkolonClientId', 'SkolonClientSecret']) {
@@ -44,7 +47,11 @@ export function readDelivery(reader: SettingsReader, extraCas: readonly string[]
   };
   const tokenUrl = reader.get('SkolonTokenUrl');
   const token = clientId && clientSecret ? { tokenUrl, clientId, clientSecret, network } : undefined;
-  return { transport: token && destination && httpsTransport({ url: destination, method, gzip, ...token }), token };
+  return {
+    format: IMS,
+    transport: token && destination && httpsTransport({ url: destination, method, gzip, ...token }),
+    token,
+  };
 }
 
 function readDefaultProxy(reader: SettingsReader): DefaultProxy | undefined {

@@ -146,6 +146,11 @@ export const PROBLEM_KINDS = {
     title: 'Renaming left no name, so the name in AD was kept',
     remedy: "Check GroupNameRegex and GroupNameReplace, or the school's own.",
   },
+  'name-too-long': {
+    effect: 'doubt',
+    title: 'A text that is longer than the IMS dialect allows',
+    remedy: 'It is sent whole. If Skolon refuses or cuts it, shorten it in AD or with a renaming.',
+  },
 } as const satisfies Record<string, ProblemKind>;
 
 export type ProblemCode = keyof typeof PROBLEM_KINDS;

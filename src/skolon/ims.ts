@@ -2,6 +2,7 @@ import { escapeMarkup } from '../base/markup.ts';
 import { localTimestamp } from '../base/time.ts';
 import { fullName, type Group, type Person, type Roster } from '../roster/model.ts';
 import type { Payload } from '../transport/transport.ts';
+import type { Format } from './format.ts';
 
 // The person element is Skolon's published one. Groups and memberships are assumed, from Tieto's dialect.
 const ROLE_TYPE = { student: 'Student', teacher: 'Instructor' } as const;
@@ -16,6 +17,8 @@ const MEMBER_AROUND_SID = {
   student: member('|', 'Person', ROLE_TYPE.student).split('|') as [string, string],
   teacher: member('|', 'Person', ROLE_TYPE.teacher).split('|') as [string, string],
 };
+
+export const IMS: Format = { payload: imsPayload, problems: () => [] };
 
 export function imsPayload(roster: Roster, time: Date): Payload {
   let byteLength: number | undefined;

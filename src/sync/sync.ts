@@ -1,6 +1,6 @@
 import type { Log } from '../base/log.ts';
 import type { Config } from '../config/files/load.ts';
-import { type SyncSettings, syncSettings } from '../config/settings.ts';
+import { syncSettings, type SyncSettings } from '../config/settings.ts';
 import { fetchRoster } from '../directory/read-roster.ts';
 import { diffSnapshots } from '../guard/diff.ts';
 import { enforceGuard, guardReasons } from '../guard/rules.ts';
@@ -8,17 +8,19 @@ import { type Snapshot, snapshotOf } from '../guard/snapshot.ts';
 import { readState, stageState } from '../guard/state/file.ts';
 import type { Run } from '../report/run.ts';
 import { countRoster } from '../roster/counts.ts';
-import { imsPayload } from '../skolon/ims.ts';
+import { sortProblems } from '../roster/problems.ts';
+import { installationWarnings } from './installation.ts';
 
 /** Config, directory, roster, diff and guard, delivery, state. A step that fails throws, and no later one runs. */
 export async function sync(config: Config, run: Run, log: Log): Promise<void> {
   const settings = syncSettings(config, log, { mustDeliver: !run.options.dryRun });
   const { transport } = settings;
+  for (const warning of installationWarnings(config, settings.log.folder)) log.warn(warning);
   run.destination = transport?.description;
 
   const { roster, problems } = await run.timed('read', () => fetchRoster(settings, log));
   run.counts = countRoster(roster);
-  run.problems = problems;
+  run.problems = sortProblems([...problems, ...settings.format.problems(roster)]);
 
   const snapshot = snapshotOf(roster);
   await run.timed('diff', () => holdAgainstLastDelivery(snapshot, settings, run));
@@ -28,7 +30,7 @@ export async function sync(config: Config, run: Run, log: Log): Promise<void> {
 
   const state = await run.timed('state', () => stageState(settings.log.folder, snapshot, run.startedAt));
   try {
-    await run.timed('deliver', () => transport.send(imsPayload(roster, new Date()), log));
+    await run.timed('deliver', () => transport.send(settings.format.payload(roster, new Date()), log));
     run.delivered = true;
     state.commit();
   } finally {

@@ -10,4 +10,6 @@ export interface KeyDefinition<T = unknown> {
   /** One of the eleven that Skolon has published. All other names are ours. */
   readonly published?: true;
   readonly secret?: true;
+  /** `protect` encrypts it, so its parser must begin with `value.secret`. */
+  readonly protectable?: true;
 }

@@ -10,7 +10,7 @@ export const PUBLISHED_KEYS = {
     otherwise: 'the account that runs the task',
     meaning: 'An account that may read the directory: `name`, `DOMAIN\\name`, `name@domain` or a DN.',
   },
-  AD_Password: { parse: value.secret, published: true, secret: true, meaning: 'Its password.' },
+  AD_Password: { parse: value.secret, published: true, secret: true, protectable: true, meaning: 'Its password.' },
   AD_Domain: {
     parse: dnsName,
     published: true,
@@ -35,6 +35,7 @@ export const PUBLISHED_KEYS = {
     parse: value.secret,
     published: true,
     secret: true,
+    protectable: true,
     otherwise: 'required to upload',
     meaning: 'Its secret.',
   },

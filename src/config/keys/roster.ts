@@ -7,7 +7,11 @@ const attribute = value.attributeName;
 
 /** These also exist per role, such as AD_TeacherSchoolAttribute. An empty one is neither read nor sent. */
 export const ATTRIBUTE_KEYS = {
-  AD_SchoolAttribute: { parse: attribute, otherwise: 'required', meaning: "The person's school ids." },
+  AD_SchoolAttribute: {
+    parse: attribute,
+    otherwise: 'required, unless a school has a UserOU',
+    meaning: "The person's school ids.",
+  },
   AD_EmailAttribute: {
     parse: value.listOf(attribute, /[,;]/),
     default: 'mail',
@@ -38,6 +42,12 @@ export const ROSTER_KEYS = {
     meaning: 'Which users there are pupils: an LDAP filter, or `attribute=value`.',
   },
   AD_TeacherFilter: { parse: value.filter, otherwise: 'every user', meaning: 'Which users there are teachers.' },
+  AD_ExcludeOU: { parse: subtrees, meaning: 'Nobody under these OUs is sent. Several are separated by `|`.' },
+  AD_ExcludeGroup: {
+    parse: subtrees,
+    meaning:
+      'No member of these groups is sent: directly, through other groups, or as primary group. DNs, separated by `|`.',
+  },
   ...ATTRIBUTE_KEYS,
   AD_SchoolSeparator: {
     parse: value.separator,
@@ -66,6 +76,11 @@ export const ROSTER_KEYS = {
     meaning: 'A teaching group per school for people with no class or group, so that Skolon imports them.',
   },
   AD_SkipDisabled: { parse: value.yesOrNo, default: 'false', meaning: 'Leave out disabled accounts.' },
+  AD_SkipExpired: {
+    parse: value.yesOrNo,
+    default: 'false',
+    meaning: 'Leave out accounts whose end date has passed. Otherwise they are reported.',
+  },
   AD_NestedGroups: {
     parse: value.yesOrNo,
     default: 'false',
@@ -76,6 +91,10 @@ export const ROSTER_KEYS = {
 /** Written School.<id>.<key>. */
 export const SCHOOL_KEYS = {
   Name: { parse: value.text, otherwise: 'the id', meaning: "The school's name." },
+  UserOU: {
+    parse: subtrees,
+    meaning: 'Pupils and teachers under these OUs belong to the school, beside what the attribute gives.',
+  },
   ClassOU: {
     parse: subtrees,
     otherwise: 'the domain, if there is a filter',
