@@ -1,24 +1,22 @@
 import { once } from 'node:events';
 import type { Agent } from 'node:https';
 import { Readable } from 'node:stream';
-import { setTimeout as sleep } from 'node:timers/promises';
 import got, { type Response } from 'got';
 import type { Log } from '../../base/log.ts';
+import { MAX_TRY_MINUTES, type Setback, SkolonError, withRetries } from '../retry.ts';
 import type { Payload } from '../transport.ts';
 import { httpsAgent } from './agent.ts';
-import { explainNetworkError, SkolonError } from './failures.ts';
+import { explainNetworkError } from './failures.ts';
 import type { Reply } from './reply.ts';
 import { chooseProxy } from './route.ts';
 import { type NetworkSettings, showUrl } from './settings.ts';
 
-const BACK_OFF_SECONDS = [2, 4, 8];
 const MAX_RETRY_AFTER_SECONDS = 300;
-const MAX_REQUEST_MINUTES = 60;
 const MAX_REPLY_MEGABYTES = 1;
 const BUSY = [429, 502, 503, 504];
 
 export interface Request {
-  readonly method: 'POST' | 'PUT';
+  readonly method: 'GET' | 'POST' | 'PUT';
   readonly headers: Record<string, string>;
   readonly body: Payload;
   /** Shown with the megabytes sent. */
@@ -39,24 +37,14 @@ export class Endpoint {
     this.agent = url.protocol === 'https:' ? httpsAgent(url, this.proxy, network.extraCas) : undefined;
   }
 
-  /** Tries again while the server is busy or the line breaks. The whole roster twice does the same as once. */
-  async send(request: Request): Promise<Reply> {
-    for (const backOff of BACK_OFF_SECONDS) {
-      let reason: string;
-      let seconds = backOff;
-      try {
-        const reply = await this.sendOnce(request);
-        seconds = Math.max(backOff, retryAfterSeconds(reply));
-        if (!BUSY.includes(reply.status) || seconds > MAX_RETRY_AFTER_SECONDS) return reply;
-        reason = `${showUrl(this.url)} answered ${reply.status}.`;
-      } catch (error) {
-        if (!(error instanceof SkolonError && error.passing)) throw error;
-        reason = error.message;
-      }
-      this.log.warn(`${reason} Trying again in ${seconds} s.`);
-      await sleep(seconds * 1000);
-    }
-    return this.sendOnce(request);
+  /** Tries again while the server is busy or the line breaks. */
+  send(request: Request): Promise<Reply> {
+    return withRetries(this.log, () => this.sendOnce(request), busyIn);
+  }
+
+  /** One GET, with no second try. */
+  get(): Promise<Reply> {
+    return this.sendOnce({ method: 'GET', headers: {}, body: payloadOf([]) });
   }
 
   private async sendOnce({ method, headers, body, phase }: Request): Promise<Reply> {
@@ -71,16 +59,18 @@ export class Endpoint {
         yield chunk;
       }
     }
+    const hasBody = method !== 'GET';
+    const length = hasBody && { 'content-length': String(body.byteLength) };
     const stream = got.stream(url, {
       method,
-      headers: { ...headers, 'content-length': String(body.byteLength), 'user-agent': `AdSync/${ADSYNC_VERSION}` },
-      body: Readable.from(counted(), { objectMode: false }),
+      headers: { ...headers, ...length, 'user-agent': `AdSync/${ADSYNC_VERSION}` },
+      body: hasBody ? Readable.from(counted(), { objectMode: false }) : undefined,
       agent: { https: this.agent },
       followRedirect: false,
       throwHttpErrors: false,
       decompress: false,
       retry: { limit: 0 },
-      timeout: { request: MAX_REQUEST_MINUTES * 60_000 },
+      timeout: { request: MAX_TRY_MINUTES * 60_000 },
     });
     const giveUp = (reason: string, remedy: string): SkolonError =>
       new SkolonError(`${showUrl(url)} ${reason}.`, remedy);
@@ -113,6 +103,12 @@ export class Endpoint {
       stream.on('error', () => undefined).destroy();
     }
   }
+}
+
+function busyIn(reply: Reply): Setback | undefined {
+  const seconds = retryAfterSeconds(reply);
+  if (!BUSY.includes(reply.status) || seconds > MAX_RETRY_AFTER_SECONDS) return undefined;
+  return { reason: `${showUrl(reply.url)} answered ${reply.status}.`, seconds };
 }
 
 /** The header is either seconds or a date. */

@@ -1,20 +1,8 @@
-import { AdSyncError, codeOf, Exit, messageOf } from '../../base/errors.ts';
+import { AdSyncError, messageOf } from '../../base/errors.ts';
+import { isBrokenLine, SkolonError } from '../retry.ts';
 import { isCertificateError } from '../trust.ts';
 import { ProxyRefusal } from './agent.ts';
 import { showUrl } from './settings.ts';
-
-export class SkolonError extends AdSyncError {
-  constructor(
-    message: string,
-    remedy: string,
-    /** Whether another try in a few seconds may work. */
-    readonly passing = false,
-  ) {
-    super(Exit.skolon, message, remedy);
-  }
-}
-
-const PASSING_CODES = ['ECONNRESET', 'EPIPE', 'EAI_AGAIN', 'ECONNABORTED'];
 
 /** No reply came. */
 export function explainNetworkError(error: unknown, url: URL, proxy: URL | undefined): AdSyncError {
@@ -46,6 +34,6 @@ export function explainNetworkError(error: unknown, url: URL, proxy: URL | undef
   return failure(
     messageOf(error),
     `Check the address, and that the firewall lets this server out to ${url.host}. If it must use a proxy, set ProxyUrl.`,
-    PASSING_CODES.includes(codeOf(error) ?? ''),
+    isBrokenLine(error),
   );
 }

@@ -1,7 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
-import { oneLine } from '../../base/text.ts';
+import { excerpt } from '../excerpt.ts';
+import { SkolonError } from '../retry.ts';
 import { showUrl } from './settings.ts';
-import { SkolonError } from './failures.ts';
 
 export interface Reply {
   readonly url: URL;
@@ -72,15 +72,4 @@ function saysError(reply: Reply): boolean {
         (/^(status|result)$/i.test(key) && typeof value === 'string' && /^(error|fail|reject)/i.test(value)),
     )
   );
-}
-
-function excerpt(text: string, secrets: readonly string[]): string {
-  const spellings = secrets.flatMap((secret) => [
-    secret,
-    encodeURIComponent(secret),
-    new URLSearchParams({ '': secret }).toString().slice(1),
-    JSON.stringify(secret).slice(1, -1),
-  ]);
-  const blanked = spellings.filter(Boolean).reduce((rest, secret) => rest.replaceAll(secret, '***'), text);
-  return oneLine(blanked.replace(/(_token"\s*:\s*")[^"]*/g, '$1***')).slice(0, 300);
 }

@@ -1,7 +1,7 @@
 import type { Log } from '../../base/log.ts';
+import { SkolonError } from '../retry.ts';
 import { showUrl, type TokenSettings } from './settings.ts';
 import { Endpoint, payloadOf } from './endpoint.ts';
-import { SkolonError } from './failures.ts';
 import { expectAccepted, jsonOf, type Reply } from './reply.ts';
 
 const CHECK_CREDENTIALS = 'Check SkolonClientId and SkolonClientSecret, and that Skolon has enabled them.';

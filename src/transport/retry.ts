@@ -1,0 +1,52 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { AdSyncError, codeOf, Exit } from '../base/errors.ts';
+import type { Log } from '../base/log.ts';
+
+/** The longest that one try may take, however alive the server is. */
+export const MAX_TRY_MINUTES = 60;
+const BACK_OFF_SECONDS = [2, 4, 8];
+const BROKEN_LINE_CODES = ['ECONNRESET', 'EPIPE', 'EAI_AGAIN', 'ECONNABORTED'];
+
+export class SkolonError extends AdSyncError {
+  constructor(
+    message: string,
+    remedy: string,
+    /** Whether another try in a few seconds may work. */
+    readonly passing = false,
+  ) {
+    super(Exit.skolon, message, remedy);
+  }
+}
+
+/** A result that asks for another try, after at least so many seconds. */
+export interface Setback {
+  readonly reason: string;
+  readonly seconds: number;
+}
+
+export function isBrokenLine(error: unknown): boolean {
+  return BROKEN_LINE_CODES.includes(codeOf(error) ?? '');
+}
+
+/** Tries again after a failure that may pass. The whole roster twice does the same as once. */
+export async function withRetries<T>(
+  log: Log,
+  tryOnce: () => Promise<T>,
+  setbackIn: (result: T) => Setback | undefined = () => undefined,
+): Promise<T> {
+  for (const backOff of BACK_OFF_SECONDS) {
+    let setback: Setback | undefined;
+    try {
+      const result = await tryOnce();
+      setback = setbackIn(result);
+      if (!setback) return result;
+    } catch (error) {
+      if (!(error instanceof SkolonError && error.passing)) throw error;
+      setback = { reason: error.message, seconds: 0 };
+    }
+    const seconds = Math.max(backOff, setback.seconds);
+    log.warn(`${setback.reason} Trying again in ${seconds} s.`);
+    await sleep(seconds * 1000);
+  }
+  return tryOnce();
+}
