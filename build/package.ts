@@ -53,7 +53,8 @@ function runPkg(platform: 'linux' | 'win', name: string, seaConfig: object): voi
   const output = resolve('dist', name);
   rmSync(output, { force: true });
   const target = { nodeRange: `node${nodeVersion}`, platform, arch: 'x64', output };
-  const job = { entry: 'dist/adsync.cjs', target, seaConfig };
+  // NODE_OPTIONS on a server is meant for other programs, and could end this one before it logs, or load code into it.
+  const job = { entry: 'dist/adsync.cjs', target, seaConfig: { ...seaConfig, execArgvExtension: 'none' } };
   execFileSync(linuxNode, ['build/packaging/run-pkg.cjs', JSON.stringify(job)], {
     env: { ...process.env, HOME: home },
     stdio: ['ignore', 2, 2],

@@ -29,6 +29,14 @@ describe('the executables', () => {
     });
   });
 
+  it.each(['--no-such-option', '--require /saknas.js', '--max-old-space-size=1', '"'])(
+    'adsync-linux ignores NODE_OPTIONS=%s (fault 62)',
+    async (NODE_OPTIONS) => {
+      const result = await runProgram('dist/adsync-linux', ['--version'], { env: { NODE_OPTIONS } });
+      expect(result).toMatchObject({ code: 0, stdout: `${version}\n`, stderr: '' });
+    },
+  );
+
   it('adsync-linux finds the config beside it, never in the working folder, and shares the lock with the bundle (fault 25)', async () => {
     const [world, elsewhere] = [await startWorld(), scratchFolder()];
     copyFileSync('dist/adsync-linux', world.path('adsync-linux'));

@@ -8,6 +8,7 @@ import {
   mkdtempSync,
   openSync,
   readFileSync,
+  renameSync,
   rmSync,
   writeFileSync,
 } from 'node:fs';
@@ -28,6 +29,18 @@ const kerberosConfig = (kdc) => `[libdefaults]
 `;
 
 const uint32s = (...numbers) => Buffer.from(Uint32Array.from(numbers).buffer);
+
+/**
+ * Node 24 uses VirtualAlloc2 where it finds it, and asks for what Wine 8's cannot do. Without it, it does as on Windows
+ * Server 2016. So this prefix gets a kernelbase.dll that lacks the name, and the executable is tested as it is shipped.
+ */
+function hideVirtualAlloc2(driveC) {
+  const path = join(driveC, 'windows/system32/kernelbase.dll');
+  // Exports are sorted, so the new name sorts as the old. Wine would swap a DLL with its mark for the installed one.
+  const text = readFileSync(path, 'latin1').replaceAll('VirtualAlloc2\0', 'VirtualAlloc1\0');
+  writeFileSync(`${path}.new`, text.replace('Wine builtin DLL', 'Wine changed DLL'), 'latin1');
+  renameSync(`${path}.new`, path);
+}
 
 /** A new Windows 10 in Wine, with a C: drive of its own. Needs `npm run package` to have been run. */
 export async function startWine() {
@@ -130,5 +143,7 @@ export async function startWine() {
     await wine.stop();
     throw new Error(`Wine did not start:\n${stderr}`);
   }
+  hideVirtualAlloc2(driveC);
+  baseEnv.WINEDLLOVERRIDES += ';kernelbase=n';
   return wine;
 }

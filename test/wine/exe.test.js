@@ -21,6 +21,12 @@ it('runs the demo, alone in its folder', async () => {
   expect(readdirSync(folder)).toEqual(['AdSync.exe']);
 });
 
+it('ignores NODE_OPTIONS (fault 62)', async () => {
+  const world = await startSmall();
+  await world.expectExit(0, [], { env: { NODE_OPTIONS: '--require C:\\saknas.js --no-such-option' } });
+  expect(world.lastUpload().people).toHaveLength(SAMPLE_PEOPLE);
+});
+
 describe('against Samba, which demands signing', () => {
   it.each([
     ['model1', 'synk'],
