@@ -11,7 +11,8 @@ import { problemWarnings } from '../report/summary.ts';
 import type { Terminal } from '../report/terminal.ts';
 import { countRoster, describeCounts } from '../roster/counts.ts';
 import { csvFiles } from '../skolon/csv.ts';
-import { imsChunks } from '../skolon/ims.ts';
+import { DIALECTS } from '../skolon/ims/dialects.ts';
+import { imsPayload } from '../skolon/ims/writer.ts';
 import type { Arguments } from './arguments.ts';
 
 export async function run({ config, out = '-', format }: Arguments, terminal: Terminal): Promise<ExitCode> {
@@ -31,7 +32,8 @@ export async function run({ config, out = '-', format }: Arguments, terminal: Te
     );
   }
 
-  const chunks = format === 'json' ? inChunks(rosterJson(built)) : imsChunks(roster, new Date());
+  const chunks =
+    format === 'json' ? inChunks(rosterJson(built)) : imsPayload(roster, new Date(), DIALECTS.tieto).chunks();
   const files: string[] = [];
   const save = (path: string, content: Iterable<string | Buffer>): void => {
     mkdirSync(dirname(path), { recursive: true });

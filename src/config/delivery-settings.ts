@@ -1,13 +1,13 @@
 import { RegexError } from '../dotnet-regex/errors.ts';
 import { compileRename } from '../dotnet-regex/replace.ts';
 import type { Format } from '../skolon/format.ts';
-import { IMS } from '../skolon/ims.ts';
 import { fileTransport } from '../transport/file/transport.ts';
 import type { DefaultProxy, TokenSettings } from '../transport/https/settings.ts';
 import { httpsTransport } from '../transport/https/transport.ts';
 import type { Transport } from '../transport/transport.ts';
 import { originOf } from './files/app-settings.ts';
 import { attributeOf, childrenNamed } from './files/xml.ts';
+import { readFormat } from './format-settings.ts';
 import { proxyUrl } from './keys/addresses.ts';
 import { BadValue } from './keys/values.ts';
 import type { SettingsReader } from './reader.ts';
@@ -32,7 +32,7 @@ export function readDelivery(reader: SettingsReader, extraCas: readonly string[]
     if (/\.(config|exe)$/i.test(destination))
       reader.mistake('SkolonUploadUrl', 'that would overwrite a program file. Type a path that ends in .xml');
     if (gzip) reader.warnings.add('SkolonUploadGzip has no effect when the roster is written to a file.');
-    return { format: IMS, transport: fileTransport(destination), token: undefined };
+    return { format: readFormat(reader), transport: fileTransport(destination), token: undefined };
   }
 
   for (const key of ['SkolonClientId', 'SkolonClientSecret']) {
@@ -48,7 +48,7 @@ export function readDelivery(reader: SettingsReader, extraCas: readonly string[]
   const tokenUrl = reader.get('SkolonTokenUrl');
   const token = clientId && clientSecret ? { tokenUrl, clientId, clientSecret, network } : undefined;
   return {
-    format: IMS,
+    format: readFormat(reader),
     transport: token && destination && httpsTransport({ url: destination, method, gzip, ...token }),
     token,
   };

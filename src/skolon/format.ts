@@ -1,10 +1,16 @@
 import type { Roster } from '../roster/model.ts';
 import type { Problem } from '../roster/problems.ts';
 import type { Payload } from '../transport/transport.ts';
+import type { Dialect } from './ims/dialects.ts';
+import { imsPayload } from './ims/writer.ts';
 
 /** How a roster is written for Skolon. */
 export interface Format {
   payload(roster: Roster, time: Date): Payload;
   /** What the roster holds that the format has no room for. */
   problems(roster: Roster): Problem[];
+}
+
+export function imsFormat(dialect: Dialect): Format {
+  return { payload: (roster, time) => imsPayload(roster, time, dialect), problems: () => [] };
 }

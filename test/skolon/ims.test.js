@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { oneLine } from '../../src/base/text.ts';
-import { imsPayload } from '../../src/skolon/ims.ts';
+import { DIALECTS } from '../../src/skolon/ims/dialects.ts';
+import { imsPayload } from '../../src/skolon/ims/writer.ts';
 import { readIms } from '../support/ims.js';
 import { anyText, forAll } from '../support/property.js';
 
@@ -30,7 +31,11 @@ it('carries any Unicode name through the XML, and knows its length beforehand', 
       groups: [group],
     });
     school.groups.push(group);
-    const payload = imsPayload({ schools: [school], people: school.people, groups: [group] }, new Date(0));
+    const payload = imsPayload(
+      { schools: [school], people: school.people, groups: [group] },
+      new Date(0),
+      DIALECTS.tieto,
+    );
     const bytes = Buffer.concat([...payload.chunks()]);
     expect(bytes).toHaveLength(payload.byteLength);
     expect(bytes.toString()).toMatch(XML_CHARACTERS);

@@ -27,4 +27,21 @@ export const DELIVERY_KEYS = {
     otherwise: "`<defaultProxy>` in the config, then `HTTPS_PROXY` and `NO_PROXY`, then Windows' setting",
     meaning: '`http://[user:password@]host:port`.',
   },
+  ImsDialect: {
+    parse: value.oneOf('tieto', 'standard'),
+    default: 'tieto',
+    meaning:
+      "The codes in memberships: `tieto`, or `standard` for IMS Enterprise 1.1's own. See [Skolon](skolon.md#dialects).",
+  },
+  'Ims.School': imsWord("A school's `grouptype/typevalue`."),
+  'Ims.Class': imsWord("A class's."),
+  'Ims.Group': imsWord("A teaching group's."),
+  'Ims.Student': imsWord("A pupil's `roletype` as a member."),
+  'Ims.Teacher': imsWord("A teacher's."),
+  'Ims.Source': imsWord('Every `sourcedid/source`. An importer may take a changed source for other people.'),
+  'Ims.Namespace': imsWord("The root's `xmlns`."),
 } as const satisfies Record<string, KeyDefinition>;
+
+function imsWord(meaning: string): KeyDefinition<string> {
+  return { parse: value.text, otherwise: "the dialect's", meaning };
+}

@@ -1,0 +1,22 @@
+import { type Format, imsFormat } from '../skolon/format.ts';
+import { type Dialect, DIALECTS } from '../skolon/ims/dialects.ts';
+import type { SettingsReader } from './reader.ts';
+
+const WORD_KEYS = [
+  ['school', 'Ims.School'],
+  ['class', 'Ims.Class'],
+  ['group', 'Ims.Group'],
+  ['student', 'Ims.Student'],
+  ['teacher', 'Ims.Teacher'],
+  ['source', 'Ims.Source'],
+  ['namespace', 'Ims.Namespace'],
+] as const;
+
+/** The dialect, with each word that the config changes. */
+export function readFormat(reader: SettingsReader): Format {
+  let dialect: Dialect = DIALECTS[reader.get('ImsDialect')];
+  for (const [word, key] of WORD_KEYS) dialect = { ...dialect, [word]: reader.get(key) ?? dialect[word] };
+  if (dialect.student === dialect.teacher)
+    reader.warnings.add(`Ims.Student and Ims.Teacher are both ${dialect.student}, so a group's members look alike.`);
+  return imsFormat(dialect);
+}
