@@ -41,6 +41,8 @@ class TunnelAgent extends HttpsProxyAgent<string> {
     const socket = await super.connect(request, { ...options, ...tls });
     // The library would play the proxy's answer back as if it were Skolon's.
     if (status !== 200) throw new ProxyRefusal(status);
+    // Node 24 hangs up on a socket with unread bytes, as on a spoilt idle one. Here they are a quick server's handshake.
+    Object.assign((socket as Socket & { _handle?: object })._handle ?? {}, { hasPendingRead: () => false });
     return socket;
   }
 }
