@@ -1,7 +1,16 @@
 import { readFileSync, writeFileSync } from 'node:fs';
-import { build } from 'esbuild';
+import { build, type Plugin } from 'esbuild';
 
 const { version } = JSON.parse(readFileSync('package.json', 'utf8')) as { version: string };
+
+// ssh2 tries two native add-ons, and does without them. They stay out, whether or not npm could compile them here.
+const withoutAddOns: Plugin = {
+  name: 'without-add-ons',
+  setup(bundler) {
+    bundler.onResolve({ filter: /^cpu-features$|\/sshcrypto\.node$/ }, ({ path }) => ({ path, namespace: 'absent' }));
+    bundler.onLoad({ filter: /^/, namespace: 'absent' }, () => ({ contents: 'throw new Error("not bundled");' }));
+  },
+};
 
 const { metafile } = await build({
   entryPoints: ['src/main.ts'],
@@ -14,6 +23,7 @@ const { metafile } = await build({
   define: { ADSYNC_VERSION: JSON.stringify(version) },
   loader: { '.ldif': 'text', '.config': 'text', '.css': 'text', '.page.js': 'text' },
   external: ['koffi'],
+  plugins: [withoutAddOns],
   // Less text to parse at start-up. Names stay, for stack traces and because ldapjs goes by class names.
   minifyWhitespace: true,
   minifySyntax: true,

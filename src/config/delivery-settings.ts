@@ -1,88 +1,129 @@
-import { RegexError } from '../dotnet-regex/errors.ts';
-import { compileRename } from '../dotnet-regex/replace.ts';
+import { posix } from 'node:path';
 import type { Format } from '../skolon/format.ts';
 import { fileTransport } from '../transport/file/transport.ts';
-import type { DefaultProxy, TokenSettings } from '../transport/https/settings.ts';
+import type { FixedHeader, NetworkSettings, TokenSettings } from '../transport/https/settings.ts';
 import { httpsTransport } from '../transport/https/transport.ts';
+import type { SftpAddress } from '../transport/sftp/settings.ts';
+import { sftpTransport } from '../transport/sftp/transport.ts';
+import { STAMP, stamped } from '../transport/stamp.ts';
 import type { Transport } from '../transport/transport.ts';
-import { originOf } from './files/app-settings.ts';
-import { attributeOf, childrenNamed } from './files/xml.ts';
 import { readFormat } from './format-settings.ts';
-import { proxyUrl } from './keys/addresses.ts';
-import { BadValue } from './keys/values.ts';
+import { isSftp } from './keys/upload.ts';
+import { readNetwork } from './network-settings.ts';
 import type { SettingsReader } from './reader.ts';
 
 export const ASK_SKOLON =
   'The address is not published: ask Skolon to enable IMS Enterprise import, to give you the upload address, and to ' +
   'confirm that existing accounts are matched by SID.';
 
-export interface DeliverySettings {
-  readonly format: Format;
+const SFTP_KEYS = ['SkolonUploadHostKey', 'SkolonUploadKeyFile', 'SkolonUploadPassword'];
+const HTTPS_KEYS = ['SkolonUploadAuth', 'SkolonUploadFormField'];
+
+interface Route {
   /** Undefined only where the command can do without an upload address. */
   readonly transport: Transport | undefined;
   /** Known even before there is an upload address, so that `check` can try the credentials. */
   readonly token: TokenSettings | undefined;
 }
 
-export function readDelivery(reader: SettingsReader, extraCas: readonly string[], required: boolean): DeliverySettings {
-  const destination = reader.get('SkolonUploadUrl');
-  if (required && !reader.has('SkolonUploadUrl')) reader.missing('SkolonUploadUrl', ASK_SKOLON);
-  const [method, gzip] = [reader.get('SkolonUploadMethod'), reader.get('SkolonUploadGzip')];
-  if (typeof destination === 'string') {
-    if (/\.(config|exe)$/i.test(destination))
-      reader.mistake('SkolonUploadUrl', 'that would overwrite a program file. Type a path that ends in .xml');
-    if (gzip) reader.warnings.add('SkolonUploadGzip has no effect when the roster is written to a file.');
-    return { format: readFormat(reader), transport: fileTransport(destination), token: undefined };
-  }
+export interface DeliverySettings extends Route {
+  readonly format: Format;
+}
 
-  for (const key of ['SkolonClientId', 'SkolonClientSecret']) {
-    if ((required || destination) && !reader.has(key)) reader.missing(key, 'Type the one that Skolon gave you.');
+export function readDelivery(reader: SettingsReader, extraCas: readonly string[], required: boolean): DeliverySettings {
+  return { ...readRoute(reader, extraCas, required), format: readFormat(reader) };
+}
+
+function readRoute(reader: SettingsReader, extraCas: readonly string[], required: boolean): Route {
+  const destination = reader.get('SkolonUploadUrl');
+  const isSet = reader.has('SkolonUploadUrl');
+  if (required && !isSet) reader.missing('SkolonUploadUrl', ASK_SKOLON);
+  if (typeof destination === 'string') return { transport: readFile(reader, destination), token: undefined };
+  const network = readNetwork(reader, extraCas);
+  if (isSftp(destination)) return { transport: readSftp(reader, destination, network, required), token: undefined };
+  // An address with a mistake in it may be meant for SFTP, which needs no client id.
+  return readHttps(reader, destination, network, Boolean(destination) || (required && !isSet));
+}
+
+function readFile(reader: SettingsReader, path: string): Transport {
+  if (/\.(config|exe)$/i.test(path))
+    reader.mistake('SkolonUploadUrl', 'that would overwrite a program file. Type a path that ends in .xml');
+  warnOfUnused(reader, [...SFTP_KEYS, ...httpsKeysSet(reader)], 'written to a file');
+  return fileTransport(stamped(path, new Date()));
+}
+
+function readSftp(
+  reader: SettingsReader,
+  address: SftpAddress,
+  network: NetworkSettings,
+  required: boolean,
+): Transport {
+  warnOfUnused(reader, httpsKeysSet(reader), 'sent by SFTP');
+  if (!reader.has('SkolonUploadHostKey')) {
+    const remedy = 'Run "AdSync check" to see the server\'s fingerprint, and have Skolon confirm it.';
+    if (required) reader.missing('SkolonUploadHostKey', remedy);
+    else reader.warnings.add('SkolonUploadHostKey is not set, so no sync can run yet.');
   }
-  const [clientId, clientSecret] = [reader.get('SkolonClientId'), reader.get('SkolonClientSecret')];
-  const network = {
-    proxyUrl: reader.get('ProxyUrl'),
-    defaultProxy: readDefaultProxy(reader),
-    extraCas,
-    timeoutSeconds: reader.get('SkolonTimeoutSeconds'),
+  if (!reader.has('SkolonUploadKeyFile') && !reader.has('SkolonUploadPassword'))
+    reader.missing('SkolonUploadPassword', 'Type the one that Skolon gave you, or set SkolonUploadKeyFile.');
+  const now = new Date();
+  const { dir, base } = posix.parse(address.path);
+  return sftpTransport({
+    ...address,
+    path: stamped(address.path, now),
+    partPath: posix.join(stamped(dir, now), `${base.replace(STAMP, '$1')}.part`),
+    hostKeys: reader.get('SkolonUploadHostKey') ?? [],
+    keyFile: reader.get('SkolonUploadKeyFile'),
+    password: reader.get('SkolonUploadPassword'),
+    network,
+  });
+}
+
+function readHttps(reader: SettingsReader, url: URL | undefined, network: NetworkSettings, required: boolean): Route {
+  if (url) warnOfUnused(reader, SFTP_KEYS, 'sent by HTTPS');
+  const request = {
+    method: reader.get('SkolonUploadMethod'),
+    gzip: reader.get('SkolonUploadGzip'),
+    formField: reader.get('SkolonUploadFormField'),
   };
-  const tokenUrl = reader.get('SkolonTokenUrl');
-  const token = clientId && clientSecret ? { tokenUrl, clientId, clientSecret, network } : undefined;
+  const auth = readAuth(reader, network, required);
   return {
-    format: readFormat(reader),
-    transport: token && destination && httpsTransport({ url: destination, method, gzip, ...token }),
-    token,
+    transport: auth && url && httpsTransport({ url, ...request, auth, network }),
+    token: auth && 'tokenUrl' in auth ? auth : undefined,
   };
 }
 
-function readDefaultProxy(reader: SettingsReader): DefaultProxy | undefined {
-  const [section] = [reader.config.localRoot, reader.config.mainRoot]
-    .flatMap((root) => childrenNamed(root, 'system.net'))
-    .flatMap((net) => childrenNamed(net, 'defaultProxy'));
-  if (!section) return undefined;
-  const [proxy] = childrenNamed(section, 'proxy');
-  const says = (value: string | undefined, word: string): boolean => value?.trim().toLowerCase() === word;
-  const address = attributeOf(proxy, 'proxyaddress')?.trim();
-  if (
-    says(attributeOf(section, 'enabled'), 'false') ||
-    (!address && says(attributeOf(proxy, 'usesystemdefault'), 'false'))
-  ) {
-    return { url: undefined, bypassOnLocal: false, bypasses: () => false };
+function readAuth(
+  reader: SettingsReader,
+  network: NetworkSettings,
+  required: boolean,
+): TokenSettings | FixedHeader | undefined {
+  const kind = reader.get('SkolonUploadAuth');
+  for (const key of typeof kind === 'string' ? ['SkolonClientId', 'SkolonClientSecret'] : ['SkolonClientSecret']) {
+    if (required && !reader.has(key)) reader.missing(key, 'Type the one that Skolon gave you.');
   }
-  if (!address) return undefined;
-  try {
-    const erasers = childrenNamed(section, 'bypasslist')
-      .flatMap((list) => childrenNamed(list, 'add'))
-      .flatMap((add) => attributeOf(add, 'address') || [])
-      .map((pattern) => compileRename(`(?i)${pattern}`, ''));
-    return {
-      url: proxyUrl(address),
-      bypassOnLocal: says(attributeOf(proxy, 'bypassonlocal'), 'true'),
-      bypasses: (origin) => erasers.some((erase) => erase([origin])[0] !== origin),
-    };
-  } catch (error) {
-    if (!(error instanceof BadValue || error instanceof RegexError)) throw error;
-    const where = error instanceof RegexError ? 'a pattern in bypasslist' : 'proxyaddress';
-    reader.mistakes.add(`<defaultProxy> (${originOf(section)}), ${where}: ${error.message}.`);
-    return undefined;
-  }
+  const [clientId, secret] = [reader.get('SkolonClientId'), reader.get('SkolonClientSecret')];
+  const tokenUrl = reader.get('SkolonTokenUrl');
+  if (!secret) return undefined;
+  if (typeof kind !== 'string') return keyHeader(reader, kind.header, secret);
+  if (!clientId) return undefined;
+  if (kind === 'oauth2') return { tokenUrl, clientId, clientSecret: secret, network };
+  return { name: 'authorization', value: `Basic ${Buffer.from(`${clientId}:${secret}`).toString('base64')}`, secret };
+}
+
+function keyHeader(reader: SettingsReader, name: string, secret: string): FixedHeader {
+  const value = secret.trim();
+  if (!/^[ -~]+$/.test(value))
+    reader.mistake('SkolonClientSecret', 'a header can hold only plain ASCII. Type the key again, as Skolon gave it');
+  return { name, value, secret };
+}
+
+/** Reads them too, so that a mistake in one is found whatever the address. */
+function httpsKeysSet(reader: SettingsReader): string[] {
+  reader.get('SkolonUploadMethod');
+  return reader.get('SkolonUploadGzip') ? [...HTTPS_KEYS, 'SkolonUploadGzip'] : HTTPS_KEYS;
+}
+
+function warnOfUnused(reader: SettingsReader, keys: readonly string[], how: string): void {
+  for (const key of keys) if (reader.has(key)) reader.warnings.add(`${key} has no effect when the roster is ${how}.`);
 }

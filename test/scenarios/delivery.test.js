@@ -48,6 +48,10 @@ describe('the upload', () => {
     expect(readIms(readFileSync(world.path('ut/skolon.xml'), 'utf8')).people).toHaveLength(SAMPLE_PEOPLE);
     expect([readdirSync(world.path('ut')), requests]).toEqual([['skolon.xml'], []]);
 
+    world.configure({ SkolonUploadUrl: 'sftp\\{date}T{TIME}.xml' });
+    await world.expectExit(0);
+    expect(readdirSync(world.path('sftp'))).toEqual([expect.stringMatching(/^20\d\d-\d\d-\d\dT\d{6}\.xml$/)]);
+
     world.configure({ SkolonUploadUrl: 'ca.pem/skolon.xml' });
     expect((await world.expectExit(4)).stderr).toContain('Could not write the roster');
   });

@@ -26,6 +26,15 @@ export async function startProxy(answer = () => 200) {
 
 /** Leads to a server, and resets the connection once that has sent so many bytes. Gives host:port. */
 export async function startResettingRelay(host, port, bytes) {
+  return `${LOOPBACK}:${await startRelay(host, port, (_, target) => target.bytesRead > bytes)}`;
+}
+
+/** Leads to a port on loopback, and resets the connection once the client has sent so many bytes. Gives its port. */
+export function startCuttingRelay(port, bytes) {
+  return startRelay(LOOPBACK, port, (socket) => socket.bytesRead > bytes);
+}
+
+async function startRelay(host, port, isTimeToReset) {
   const server = createTcpServer((socket) => {
     const target = connect(port, host).on('error', () => socket.destroy());
     socket
@@ -33,10 +42,10 @@ export async function startResettingRelay(host, port, bytes) {
       .on('close', () => target.destroy())
       .pipe(target);
     target.on('data', (chunk) =>
-      target.bytesRead > bytes ? socket.destroyed || socket.resetAndDestroy() : socket.write(chunk),
+      isTimeToReset(socket, target) ? socket.destroyed || socket.resetAndDestroy() : socket.write(chunk),
     );
   });
   const listening = await listenOnLoopback(server);
   onTestFinished(listening.close);
-  return `${LOOPBACK}:${listening.port}`;
+  return listening.port;
 }

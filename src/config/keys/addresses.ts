@@ -1,8 +1,7 @@
-import { fileURLToPath } from 'node:url';
 import { isLoopback } from '../../base/hosts.ts';
 import { type Dn, DnError, parseDn } from '../../roster/dn.ts';
 import { parseProxyUrl } from '../../transport/https/settings.ts';
-import { BadValue, type Parse, path, text } from './values.ts';
+import { BadValue, type Parse, text } from './values.ts';
 
 /** What an ADSI path says. With no host it is serverless. */
 export interface DirectoryPath {
@@ -75,21 +74,6 @@ export function secureUrl(value: string): URL {
   if (url.username || url.password) throw new BadValue('the address may not hold a user name or password. Remove them');
   return url;
 }
-
-/** An address, or the path of a file. */
-export const destination: Parse<URL | string> = (value, folder) => {
-  const written = text(value);
-  if (/^file:\/\//i.test(written) && URL.canParse(written)) return fileURLToPath(written);
-  // An address that has lost its https:// must not quietly become a file.
-  const looksLikeAddress = /^([a-z]{2,}:|https?\b\W)|^[\w.-]+\.(com|se|net|org|uk|io|eu|nu|no|dk|fi)([/:]|$)/i.test(
-    written,
-  );
-  if (looksLikeAddress) return secureUrl(written);
-  if (!/[^\\/.]\.\w+"?$|[\\/][^\\/.]+$/.test(written)) {
-    throw new BadValue('it is neither an address nor a file. Type https://... or a path such as ut\\skolon.xml');
-  }
-  return path(written, folder);
-};
 
 export function proxyUrl(value: string): URL {
   const url = parseProxyUrl(text(value));

@@ -1,5 +1,6 @@
-import { destination, proxyUrl, secureUrl } from './addresses.ts';
+import { proxyUrl, secureUrl } from './addresses.ts';
 import type { KeyDefinition } from './definition.ts';
+import { destination, formField, hostKey, keyFile, uploadAuth } from './upload.ts';
 import * as value from './values.ts';
 
 /** Where the roster goes, and how. */
@@ -7,8 +8,29 @@ export const DELIVERY_KEYS = {
   SkolonUploadUrl: {
     parse: destination,
     otherwise: 'required to sync',
-    meaning: 'The `https://` address that Skolon gives you, or a file path if your own job carries the file.',
+    meaning:
+      'The address that Skolon gives you, `https://…` or [`sftp://user@host[:port]/folder/file.xml`](sftp.md), or a file path if your own job carries the file. `{date}` and `{time}` may stand in an SFTP or file name.',
   },
+  SkolonUploadHostKey: {
+    parse: value.listOf(hostKey, /\|/),
+    otherwise: 'required for SFTP',
+    meaning:
+      "The server's fingerprint, `SHA256:…`. Several are separated by `|`. Without it, `check` shows the server's.",
+  },
+  SkolonUploadKeyFile: { parse: keyFile, meaning: 'SFTP: a private key, as OpenSSH or PuTTY saved it.' },
+  SkolonUploadPassword: {
+    parse: value.secret,
+    secret: true,
+    protectable: true,
+    meaning: "SFTP: the password, or the key's passphrase.",
+  },
+  SkolonUploadAuth: {
+    parse: uploadAuth,
+    default: 'oauth2',
+    meaning:
+      "HTTPS: also `basic` (`SkolonClientId` and `SkolonClientSecret`), or `header:NAME` (the secret as that header's value).",
+  },
+  SkolonUploadFormField: { parse: formField, meaning: 'HTTPS: send the file as this field of a multipart form.' },
   SkolonTokenUrl: {
     parse: secureUrl,
     default: 'https://idp.skolon.com/oauth/access_token',

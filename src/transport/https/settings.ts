@@ -1,7 +1,19 @@
-export interface HttpsSettings extends TokenSettings {
+export interface HttpsSettings {
   readonly url: URL;
   readonly method: 'POST' | 'PUT';
   readonly gzip: boolean;
+  /** Undefined sends the file as the body itself. */
+  readonly formField: string | undefined;
+  readonly auth: TokenSettings | FixedHeader;
+  readonly network: NetworkSettings;
+}
+
+/** A logon that takes no token: Basic, or a key. */
+export interface FixedHeader {
+  readonly name: string;
+  readonly value: string;
+  /** What the value was made from. */
+  readonly secret: string;
 }
 
 export interface TokenSettings {

@@ -9,9 +9,10 @@ export function httpsTransport(settings: HttpsSettings): Transport {
   return {
     description,
     send: async (payload, log) => (await import('./upload.ts')).upload(payload, settings, log),
-    check(found, log) {
+    async check(found, log) {
       found(note('SkolonUploadUrl', `${description} is not tried, since that takes an upload.`));
-      return checkToken(settings, found, log);
+      if ('tokenUrl' in settings.auth) return checkToken(settings.auth, found, log);
+      found(note('SkolonUploadAuth', 'No token is used, so the credentials are first tried by a sync.'));
     },
   };
 }

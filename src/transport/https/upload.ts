@@ -3,34 +3,40 @@ import { createGzip } from 'node:zlib';
 import type { Log } from '../../base/log.ts';
 import type { Payload } from '../transport.ts';
 import { Endpoint, payloadOf } from './endpoint.ts';
+import { asForm, XML_TYPE } from './form.ts';
 import { expectAccepted, type Reply } from './reply.ts';
-import type { HttpsSettings } from './settings.ts';
+import type { FixedHeader, HttpsSettings, TokenSettings } from './settings.ts';
 import { fetchToken } from './token.ts';
 
 const ASK_ABOUT_ACCESS = 'Ask Skolon to enable IMS import for this SkolonClientId, and for these school ids.';
+const CHECK_LOGON = 'Check SkolonUploadAuth and the credentials, and that Skolon has enabled IMS import for them.';
 const REMEDIES = {
-  401: ASK_ABOUT_ACCESS,
-  403: ASK_ABOUT_ACCESS,
   404: 'Check SkolonUploadUrl.',
   405: 'Ask Skolon which method the address takes, and set SkolonUploadMethod.',
   413: 'The roster is too large for the address. Ask Skolon to raise the limit, or whether SkolonUploadGzip may be used.',
-  415: 'Ask Skolon how the file is to be sent. If SkolonUploadGzip is on, turn it off.',
+  415: 'Ask Skolon how the file is to be sent. If SkolonUploadGzip is on, turn it off. For a form, set SkolonUploadFormField.',
 };
 
-/** The whole roster as the body of one request with a Bearer token. That Skolon takes it so is our assumption. */
+/** Sends the roster, with the header that says who we are. */
+type Send = (logOn: Record<string, string>) => Promise<Reply>;
+
+/** The whole roster in one request. How Skolon takes it is not published. */
 export async function upload(payload: Payload, delivery: HttpsSettings, log: Log): Promise<void> {
-  const body = delivery.gzip ? await gzipped(payload.chunks()) : payload;
+  const { url, method, gzip, formField, auth, network } = delivery;
+  const content = formField ? asForm(payload, formField) : { body: payload, type: XML_TYPE };
+  const body = gzip ? await gzipped(content.body.chunks()) : content.body;
+  const headers = { 'content-type': content.type, ...(gzip && { 'content-encoding': 'gzip' }) };
+  const endpoint = new Endpoint(url, network, log);
+  const send: Send = (logOn) => endpoint.send({ method, headers: { ...logOn, ...headers }, body, phase: 'Uploading' });
+  return 'tokenUrl' in auth ? sendWithToken(send, auth, log) : sendWithHeader(send, auth);
+}
+
+async function sendWithToken(send: Send, settings: TokenSettings, log: Log): Promise<void> {
   const tokens: string[] = [];
-  const endpoint = new Endpoint(delivery.url, delivery.network, log);
   const sendWithNewToken = async (): Promise<Reply> => {
-    const token = await fetchToken(delivery, log);
+    const token = await fetchToken(settings, log);
     tokens.push(token);
-    const headers = {
-      authorization: `Bearer ${token}`,
-      'content-type': 'application/xml; charset=utf-8',
-      ...(delivery.gzip && { 'content-encoding': 'gzip' }),
-    };
-    return endpoint.send({ method: delivery.method, headers, body, phase: 'Uploading' });
+    return send({ authorization: `Bearer ${token}` });
   };
 
   let reply = await sendWithNewToken();
@@ -38,7 +44,15 @@ export async function upload(payload: Payload, delivery: HttpsSettings, log: Log
     log.warn('The token was not accepted, and may have expired. Trying once with a new one.');
     reply = await sendWithNewToken();
   }
-  expectAccepted(reply, REMEDIES, [...tokens, delivery.clientSecret]);
+  const remedies = { ...REMEDIES, 401: ASK_ABOUT_ACCESS, 403: ASK_ABOUT_ACCESS };
+  expectAccepted(reply, remedies, [...tokens, settings.clientSecret]);
+}
+
+async function sendWithHeader(send: Send, { name, value, secret }: FixedHeader): Promise<void> {
+  // A server may echo "Bearer abc" as abc.
+  const withoutScheme = value.replace(/^\S+ +/, '');
+  const remedies = { ...REMEDIES, 401: CHECK_LOGON, 403: CHECK_LOGON };
+  expectAccepted(await send({ [name]: value }), remedies, [secret, withoutScheme]);
 }
 
 /** Small enough to keep: the XML shrinks to a few percent. */

@@ -1,0 +1,116 @@
+import { createDecipheriv, createHash, createHmac } from 'node:crypto';
+import { argon2d, argon2i, argon2id } from '@noble/hashes/argon2';
+import iconv from 'iconv-lite';
+import { fieldReader, joinFields, uint32 } from './wire.ts';
+
+// PuTTY's format is in appendix C of its manual. ssh2 reads only version 2 of it, and of that only RSA and DSA.
+
+const ARGON2 = new Map(Object.entries({ Argon2d: argon2d, Argon2i: argon2i, Argon2id: argon2id }));
+/** Memory in kB times passes. PuTTY's default is some 200,000, which takes a few seconds here. */
+const MAX_ARGON2_WORK = 8_000_000;
+
+interface Ppk {
+  readonly version: string;
+  readonly type: string;
+  readonly publicPart: Buffer;
+  readonly privatePart: Buffer;
+  header(name: string): string;
+}
+
+interface Keys {
+  readonly cipherKey: Buffer;
+  readonly iv: Buffer;
+  readonly macKey: Buffer;
+}
+
+/** The key as OpenSSH would have saved it with no passphrase. Undefined if the passphrase is wrong or the file changed. */
+export function puttyToOpenSsh(text: string, passphrase: string): string | undefined {
+  const ppk = parsePpk(text);
+  for (const bytes of spellingsOf(passphrase)) {
+    const privatePart = unlock(ppk, bytes);
+    if (privatePart) return openSshKey(ppk, privatePart);
+  }
+  return undefined;
+}
+
+function parsePpk(text: string): Ppk {
+  const [, version = '', type = ''] = /^PuTTY-User-Key-File-([23]): (\S+)/m.exec(text) ?? [];
+  if (!version) throw new Error('its version of the PuTTY format is not known');
+  const block = (name: string): Buffer =>
+    Buffer.from(new RegExp(`^${name}-Lines:.*((?:\\n[^:\\n]*$)*)`, 'm').exec(text)?.[1] ?? '', 'base64');
+  return {
+    version,
+    type,
+    publicPart: block('Public'),
+    privatePart: block('Private'),
+    header: (name) => new RegExp(`^${name}: (.*)`, 'm').exec(text)?.[1] ?? '',
+  };
+}
+
+/** PuTTYgen takes å, ä and ö as the system gives them: in the code page on Windows, and in UTF-8 elsewhere. */
+function spellingsOf(text: string): Buffer[] {
+  const [windows, utf8] = [iconv.encode(text, 'windows-1252'), Buffer.from(text)];
+  return windows.equals(utf8) ? [utf8] : [windows, utf8];
+}
+
+function unlock(ppk: Ppk, passphrase: Buffer): Buffer | undefined {
+  const encryption = ppk.header('Encryption').trim();
+  const { cipherKey, iv, macKey } = ppk.version === '2' ? version2Keys(passphrase) : version3Keys(ppk, passphrase);
+  const plain =
+    encryption === 'none'
+      ? ppk.privatePart
+      : createDecipheriv('aes-256-cbc', cipherKey, iv).setAutoPadding(false).update(ppk.privatePart);
+  const macs = spellingsOf(ppk.header('Comment')).map((comment) =>
+    createHmac(ppk.version === '2' ? 'sha1' : 'sha256', macKey)
+      .update(joinFields(ppk.type, encryption, comment, ppk.publicPart, plain))
+      .digest('hex'),
+  );
+  return macs.includes(ppk.header('Private-MAC').trim()) ? plain : undefined;
+}
+
+function version2Keys(passphrase: Buffer): Keys {
+  const sha1 = (prefix: string | Buffer): Buffer => createHash('sha1').update(prefix).update(passphrase).digest();
+  return {
+    cipherKey: Buffer.concat([sha1(uint32(0)), sha1(uint32(1))], 32),
+    iv: Buffer.alloc(16),
+    macKey: sha1('putty-private-key-file-mac-key'),
+  };
+}
+
+function version3Keys(ppk: Ppk, passphrase: Buffer): Keys {
+  const argon2 = ARGON2.get(ppk.header('Key-Derivation').trim());
+  const cost = (name: string): number => Number(ppk.header(`Argon2-${name}`));
+  const options = { m: cost('Memory'), t: cost('Passes'), p: cost('Parallelism'), dkLen: 80 };
+  if (options.m * options.t > MAX_ARGON2_WORK) throw new Error('its passphrase would take too long to try');
+  // With no passphrase there is no derivation, and all three are empty.
+  const bytes = Buffer.from(argon2?.(passphrase, Buffer.from(ppk.header('Argon2-Salt'), 'hex'), options) ?? []);
+  return { cipherKey: bytes.subarray(0, 32), iv: bytes.subarray(32, 48), macKey: bytes.subarray(48) };
+}
+
+/** The layout is in OpenSSH's PROTOCOL.key. */
+function openSshKey(ppk: Ppk, privatePart: Buffer): string {
+  const comment = '';
+  const key = Buffer.concat([uint32(0), uint32(0), joinFields(...openSshFields(ppk, privatePart), comment)]);
+  const padding = Buffer.from([1, 2, 3, 4, 5, 6, 7]).subarray(0, -key.length & 7);
+  const file = Buffer.concat([
+    Buffer.from('openssh-key-v1\0'),
+    joinFields('none', 'none', ''),
+    uint32(1),
+    joinFields(ppk.publicPart, Buffer.concat([key, padding])),
+  ]);
+  return `-----BEGIN OPENSSH PRIVATE KEY-----\n${file.toString('base64')}\n-----END OPENSSH PRIVATE KEY-----`;
+}
+
+function openSshFields({ type, publicPart }: Ppk, privatePart: Buffer): Buffer[] {
+  const [open, secret] = [fieldReader(publicPart), fieldReader(privatePart)];
+  const name = open();
+  if (type.startsWith('ecdsa-')) return [name, open(), open(), secret()];
+  if (type === 'ssh-rsa') {
+    const [e, n, d, p, q, iqmp] = [open(), open(), secret(), secret(), secret(), secret()];
+    return [name, n, e, d, iqmp, p, q];
+  }
+  if (type !== 'ssh-ed25519') throw new Error(`its type is ${type}`);
+  const point = open();
+  // The seed is a little-endian number, whose last zeros may be left out.
+  return [name, point, Buffer.concat([Buffer.concat([secret()], 32), point])];
+}

@@ -1,0 +1,39 @@
+import type { Log } from '../../base/log.ts';
+import { proxySourceFor } from '../https/route.ts';
+import { SkolonError } from '../retry.ts';
+import { connect } from './connect.ts';
+import { Files, orRefusal, Refusal } from './files.ts';
+import type { Credential } from './log-on.ts';
+import { type SftpSettings, showServer } from './settings.ts';
+
+/** Logs on, lends the server's files, and hangs up. */
+export async function withFiles(
+  settings: SftpSettings,
+  credential: Credential,
+  log: Log,
+  use: (files: Files) => Promise<void>,
+): Promise<void> {
+  const line = await connect(settings, credential, log);
+  try {
+    const files = await Files.on(line, settings);
+    const means = typeof credential === 'string' ? 'a password' : 'a key';
+    log.info(`Logged on to ${files.server} as ${settings.user}, with ${means}.`);
+    await refuseFolder(files, settings.path);
+    await use(files);
+  } finally {
+    line.close();
+  }
+}
+
+/** It would otherwise be moved aside, like last night's file. */
+async function refuseFolder(files: Files, path: string): Promise<void> {
+  const found = await orRefusal(files.stat(path));
+  if (found instanceof Refusal || !found.isDirectory()) return;
+  throw new SkolonError(`${path} on ${files.server} is a folder.`, 'End SkolonUploadUrl with the name of a file.');
+}
+
+/** What to tell someone who has a proxy, and may expect it to be used. */
+export function proxyNotice(settings: SftpSettings, log: Log): string | undefined {
+  const source = proxySourceFor(new URL(`https://${settings.host}`), settings.network, log);
+  return source && `SFTP goes direct to ${showServer(settings)}, and not through the proxy in ${source}.`;
+}

@@ -1,0 +1,234 @@
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { describe, expect, it } from 'vitest';
+import { readIms } from '../support/ims.js';
+import { startProxy } from '../support/proxy.js';
+import { makeKey, SFTP_PASSWORD, startSftpWorld, Status } from '../support/sftp-server.js';
+import { SAMPLE_PEOPLE, watchDirectory, watchReceiver } from '../support/world.js';
+
+const TARGET = '/in/skolon.xml';
+const LAST_NIGHT = 'last night';
+const contents = ({ files }) => Object.fromEntries([...files].map(([path, bytes]) => [path, bytes.toString()]));
+const cut = ({ socket }) => Boolean(socket.destroy());
+
+async function startSecondNight(settings) {
+  const world = await startSftpWorld(settings);
+  world.sftp.files.set(TARGET, Buffer.from(LAST_NIGHT));
+  return world;
+}
+
+function expectOnlyRoster({ sftp }, path = TARGET, people = SAMPLE_PEOPLE) {
+  expect([...sftp.files.keys()]).toEqual([path]);
+  expect(readIms(contents(sftp)[path]).people).toHaveLength(people);
+}
+
+describe('delivery by SFTP', () => {
+  it('needs no OAuth2 keys, and replaces a file on a server that renames onto none', async () => {
+    const world = await startSecondNight();
+    const https = watchReceiver(world.receiver);
+    const underRealName = new Set();
+    world.sftp.intercept = () => void underRealName.add(contents(world.sftp)[TARGET]?.slice(-14));
+    expect((await world.json([])).summary).toContain(`to ${world.sftp.origin}${TARGET}`);
+    expectOnlyRoster(world);
+    expect([[...underRealName], https]).toEqual([[LAST_NIGHT, undefined, '</enterprise>\n'], []]);
+  });
+
+  it('takes the home folder, åäö, an address as user name, and the date and time', async () => {
+    const world = await startSftpWorld();
+    const origin = world.sftp.origin.replace('skola', 'it@kommun.example');
+    world.configure({ SkolonUploadUrl: `${origin}/~/Åsö%20skola {date}_{time}.xml` });
+    const { summary } = await world.json([]);
+    const [name] = world.sftp.files.keys();
+    expect(name).toMatch(/^Åsö skola 20\d\d-\d\d-\d\d_\d{6}\.xml$/);
+    expect([summary, world.sftp.logOns[0].username]).toEqual([
+      expect.stringContaining(`/~/${name}`),
+      'it@kommun.example',
+    ]);
+  });
+
+  it('sends many writes before it waits for an answer', async () => {
+    const world = await startSftpWorld({ SkolonTimeoutSeconds: 20 });
+    world.addPupils(30, { postalAddress: 'x'.repeat(20_000) });
+    const answers = [];
+    world.sftp.intercept = ({ name, sftp }) => {
+      if (name === 'OPEN') sftp.status = (...answer) => answers.push(answer);
+      if (name !== 'WRITE' || answers.length < 16) return;
+      delete sftp.status;
+      for (const answer of answers.splice(0)) sftp.status(...answer);
+    };
+    expect((await world.expectExit(0)).slept).toEqual([]);
+    expectOnlyRoster(world, TARGET, SAMPLE_PEOPLE + 30);
+  });
+
+  it('goes direct, and says so when there is a proxy', async () => {
+    const proxy = await startProxy();
+    const world = await startSftpWorld({ ProxyUrl: proxy.url });
+    expect((await world.expectExit(0)).stderr).toMatch(/SFTP goes direct .* proxy in ProxyUrl/);
+    expect((await world.expectExit(0, ['check'])).stdout).toMatch(/NOTE {2}SFTP: SFTP goes direct/);
+    expect(proxy.tunnels).toEqual([]);
+  });
+
+  it('verifies the size on a server that shows it only for an open file', async () => {
+    const world = await startSftpWorld();
+    world.sftp.intercept = ({ name }) => name === 'STAT' && Status.PERMISSION_DENIED;
+    await world.expectExit(0);
+    expectOnlyRoster(world);
+  });
+});
+
+describe('a fault in SFTP', () => {
+  const acceptUnwritten = ({ sftp, id }) => (sftp.status(id, Status.OK), true);
+
+  it.each([
+    ['a cut line', 'WRITE', cut, 'was cut'],
+    ['a full disk', 'WRITE', () => Status.FAILURE, 'may be full'],
+    ['a quota that is found at the close', 'CLOSE', () => Status.FAILURE, 'may be full'],
+    ['bytes that are lost', 'WRITE', acceptUnwritten, 'holds 0 bytes'],
+    ['an SFTP service that dies', 'WRITE', ({ sftp }) => (sftp.end(), true), 'was cut'],
+  ])("is tried four times, and leaves last night's file: %s", async (_, during, fault, message) => {
+    const world = await startSecondNight();
+    world.sftp.intercept = (request) => request.name === during && fault(request);
+    const { stderr, slept } = await world.expectExit(4);
+    expect([stderr, slept]).toEqual([expect.stringContaining(message), [2, 4, 8]]);
+    expect([contents(world.sftp)[TARGET], world.state()]).toEqual([LAST_NIGHT, undefined]);
+
+    world.sftp.intercept = () => undefined;
+    await world.expectExit(0);
+    expectOnlyRoster(world);
+  });
+
+  it.each(['CONNECT', 'WRITE'])('is tried again after silence at %s', async (during) => {
+    const world = await startSecondNight({ SkolonTimeoutSeconds: 1 });
+    world.sftp.intercept = ({ name, connection }) => name === during && connection === 1;
+    expect((await world.expectExit(0)).stderr).toContain('timed out, with no answer in 1 s. Trying again in 2 s');
+    expectOnlyRoster(world);
+  });
+
+  it("is mended by the next try when the line is cut with last night's file moved aside", async () => {
+    const world = await startSecondNight();
+    world.sftp.intercept = (request) => request.connection === 1 && !world.sftp.files.has(TARGET) && cut(request);
+    expect((await world.expectExit(0)).slept).toEqual([2]);
+    expectOnlyRoster(world);
+  });
+
+  it.each([
+    [
+      'renaming is forbidden',
+      ({ name }) => name === 'RENAME',
+      /would not rename.*Ask Skolon to let this account rename/s,
+    ],
+    ['only the last rename is forbidden', ({ name, path }) => name === 'RENAME' && path.endsWith('.part'), /rename/],
+    ['writing is forbidden', ({ name }) => name === 'OPEN', /would not write.*write there/s],
+    ['no size is shown', ({ name }) => name.endsWith('STAT'), /size could not be verified/],
+  ])('is told at once, and changes nothing, when %s', async (_, isDenied, message) => {
+    const world = await startSecondNight();
+    world.sftp.intercept = (request) => isDenied(request) && Status.PERMISSION_DENIED;
+    const { stderr, slept } = await world.expectExit(4);
+    expect([stderr, slept, contents(world.sftp)]).toEqual([
+      expect.stringMatching(message),
+      [],
+      { [TARGET]: LAST_NIGHT },
+    ]);
+  });
+
+  it('is told by check and by a sync, for a missing folder, a folder as the file and a closed port', async () => {
+    const world = await startSftpWorld();
+    const expectBoth = async (path, message) => {
+      world.configure({ SkolonUploadUrl: world.sftp.origin + path });
+      expect((await world.expectExit(4)).stderr).toContain(message);
+      expect((await world.expectExit(4, ['check'])).stdout).toContain(message);
+    };
+    await expectBoth('/ut/skolon.xml', 'the folder must exist');
+    await expectBoth('/in', 'is a folder');
+    world.sftp.close();
+    await expectBoth(TARGET, 'Could not reach');
+  });
+});
+
+describe('the host key', () => {
+  it('is shown by check, and nobody logs on until it is pinned', async () => {
+    const world = await startSftpWorld({ SkolonUploadHostKey: undefined });
+    const { fingerprints, logOns } = world.sftp;
+    expect((await world.expectExit(2)).stderr).toContain('SkolonUploadHostKey is missing');
+    const { stdout } = await world.expectExit(2, ['check']);
+    for (const fingerprint of fingerprints) expect(stdout).toContain(fingerprint);
+    expect(logOns).toEqual([]);
+
+    world.configure({ SkolonUploadHostKey: /key="SkolonUploadHostKey" value="(.*?)"/.exec(stdout)[1] });
+    const pinned = (await world.expectExit(0, ['check'])).stdout;
+    expect([pinned, pinned]).toEqual([expect.stringContaining(fingerprints[0]), expect.stringContaining('Logged on')]);
+    expect(new Set(world.sftp.requests.map(({ name }) => name))).toEqual(new Set(['STAT']));
+  });
+
+  it('keeps the password and the roster from another server', async () => {
+    const world = await startSftpWorld({ SkolonUploadHostKey: makeKey().fingerprint });
+    const { stderr, slept } = await world.expectExit(4);
+    expect(stderr).toContain(world.sftp.fingerprints[0]);
+    expect([world.sftp.logOns, slept]).toEqual([[], []]);
+  });
+
+  it("may be any of the server's keys, among several, and as ssh-keygen prints it", async () => {
+    const world = await startSftpWorld();
+    world.configure({
+      SkolonUploadHostKey: `${makeKey().fingerprint} | 384 ${world.sftp.fingerprints[1]} sftp (ECDSA)`,
+    });
+    await world.expectExit(0);
+    expectOnlyRoster(world);
+  });
+});
+
+describe('logging on', () => {
+  it.each(['password', 'keyboard-interactive'])('tries a password once, as %s', async (method) => {
+    const world = await startSftpWorld();
+    world.sftp.methods = [method, 'keyboard-interactive'];
+    await world.expectExit(0);
+    world.configure({ SkolonUploadPassword: 'fel' });
+    expect((await world.expectExit(4)).stderr).toContain('the password was refused');
+    expect(world.sftp.logOns.map((logOn) => logOn.method)).toEqual([method, method]);
+  });
+
+  it('opens a key with the password, which the server then never gets', async () => {
+    const world = await startSftpWorld({ SkolonUploadKeyFile: 'nyckel' });
+    const key = makeKey(undefined, { cipher: 'aes-128-cbc', passphrase: SFTP_PASSWORD });
+    writeFileSync(world.path('nyckel'), `\ufeff${key.pem.replaceAll('\n', ' \r\n')}`, 'utf16le');
+    expect((await world.expectExit(4)).stderr).toContain('the key was refused');
+    world.sftp.publicKey = key.publicKey;
+    await world.expectExit(0);
+    world.sftp.methods = ['password'];
+    expect((await world.expectExit(4)).stderr).toContain('it asks for password');
+    expect(new Set(world.sftp.logOns.map(({ method }) => method))).toEqual(new Set(['publickey']));
+
+    world.configure({ SkolonUploadPassword: 'fel' });
+    expect((await world.expectExit(2)).stderr).toContain('did not open with the passphrase');
+    world.configure({ SkolonUploadPassword: undefined });
+    expect((await world.expectExit(2)).stderr).toContain('has a passphrase');
+  });
+
+  it('shows the password in no output or file, even when the server quotes it', async () => {
+    const world = await startSftpWorld();
+    world.sftp.intercept = ({ name, sftp, id }) =>
+      name.match(/STAT|OPEN/) && (sftp.status(id, Status.PERMISSION_DENIED, `not with ${SFTP_PASSWORD}`), true);
+    const runs = [await world.expectExit(4, ['--verbose', '--json']), await world.run(['check', '--verbose'])];
+    const files = readdirSync(world.path('log'), { withFileTypes: true }).filter((entry) => entry.isFile());
+    const everything = JSON.stringify([runs, files.map(({ name }) => readFileSync(world.path('log', name), 'utf8'))]);
+    expect(everything).toContain('not with ***');
+    expect(everything).not.toContain('Lösen');
+  });
+});
+
+it.each([
+  [{ SkolonUploadUrl: 'sftp://skola:hemligt@127.0.0.1/in/a.xml' }, 'Put it in SkolonUploadPassword'],
+  [{ SkolonUploadUrl: 'sftp://skola:hemligt/1@127.0.0.1/in/a.xml' }, 'with a user and a host'],
+  [{ SkolonUploadUrl: 'sftp://skola@127.0.0.1/in/' }, 'names no file'],
+  [{ SkolonUploadUrl: 'sftp://skola@127.0.0.1/in/{datum}.xml' }, 'only {date} and {time}'],
+  [{ SkolonUploadUrl: 'skola@127.0.0.1:/in/a.xml' }, 'https:// or sftp://'],
+  [{ SkolonUploadHostKey: 'MD5:16:27:ac:a5:76:28:2d:36:63:1b:56:4d:eb:df:a6:48' }, 'not a fingerprint'],
+  [{ SkolonUploadKeyFile: '-----BEGIN EC PRIVATE KEY----- hemligt' }, 'holds the key itself'],
+  [{ SkolonUploadKeyFile: 'saknas' }, 'no such file'],
+  [{ SkolonUploadPassword: undefined }, 'or set SkolonUploadKeyFile'],
+])('refuses %o before any connection, and repeats no secret', async (settings, message) => {
+  const world = await startSftpWorld(settings);
+  const requests = watchDirectory(world.directory);
+  const { details } = (await world.json([], 2)).error;
+  expect([details, requests, world.sftp.connections]).toEqual([[expect.stringContaining(message)], [], 0]);
+  expect(details[0]).not.toContain('hemligt');
+});
