@@ -1,68 +1,65 @@
-import { foldKey } from '../config/keys/names.ts';
+import { AdSyncError, Exit, type ExitCode } from '../base/errors.ts';
 import { type Config, loadConfig } from '../config/files/load.ts';
 import { writeLocalConfig } from '../config/files/local-file.ts';
+import { foldKey, mistakeIn } from '../config/keys/names.ts';
+import { secret as readSecret } from '../config/keys/values.ts';
 import { SettingsReader } from '../config/reader.ts';
-import { AdSyncError, Exit, type ExitCode } from '../base/errors.ts';
 import type { Terminal } from '../report/terminal.ts';
 import { isProtected, protect } from '../windows/dpapi.ts';
 import type { Arguments } from './arguments.ts';
 import { Prompt } from './prompt.ts';
+import { secretsToProtect } from './protect-keys.ts';
 
-type SecretKey = 'AD_Password' | 'SkolonClientSecret';
+interface Setting {
+  readonly key: string;
+  readonly value: string;
+}
 
 export async function run(args: Arguments, terminal: Terminal): Promise<ExitCode> {
   if (process.platform !== 'win32') {
     throw new AdSyncError(
       Exit.usage,
       'protect works only on Windows.',
-      'Here, set the variables ADSYNC_AD_Password and ADSYNC_SkolonClientSecret.',
+      'Here, give each secret as a variable, such as ADSYNC_AD_Password and ADSYNC_SkolonClientSecret.',
     );
   }
   const config = loadConfig(args.config);
   const reader = new SettingsReader(config);
-  // With no AD_Username the task's own account is used, and there is no password.
-  const keys: SecretKey[] = reader.has('AD_Username') ? ['AD_Password', 'SkolonClientSecret'] : ['SkolonClientSecret'];
-  const settings: { key: SecretKey; value: string }[] = [];
-  let prompt: Prompt | undefined;
-  for (const key of keys) {
-    const secret = await secretFor(key, reader, (question) => (prompt ??= new Prompt()).askSecret(question));
-    if (secret) settings.push({ key, value: protect(secret) });
-    else terminal.warn(`${key} has no value, so there is nothing to protect.`);
-  }
-  prompt?.close();
+  const keys = secretsToProtect(reader);
+  if (!keys.length) return report(config, [], terminal);
+  const settings = await protectAll(keys, reader, terminal);
   if (!settings.length)
     throw new AdSyncError(Exit.usage, 'No secret was given.', 'Run "AdSync protect" again, and type it.');
   writeLocalConfig(config, settings);
+  return report(
+    config,
+    settings.map(({ key }) => key),
+    terminal,
+  );
+}
 
-  const plainTextLines = settings.flatMap(({ key }) => {
-    const plain = plainInMain(config, key);
-    return plain ? [`${key} (${plain.origin})`] : [];
-  });
-  terminal.print([
-    `Stored ${settings.map(({ key }) => key).join(' and ')} in ${config.localPath}, encrypted for this computer.`,
-  ]);
-  if (plainTextLines.length) {
-    terminal.print([
-      'These plain-text lines can now go, once you no longer need the old module:',
-      ...plainTextLines.map((line) => `  ${line}`),
-    ]);
+async function protectAll(keys: readonly string[], reader: SettingsReader, terminal: Terminal): Promise<Setting[]> {
+  const settings: Setting[] = [];
+  let prompt: Prompt | undefined;
+  try {
+    for (const key of keys) {
+      const secret = await secretFor(key, reader, (question) => (prompt ??= new Prompt()).askSecret(question));
+      if (secret) settings.push({ key, value: protect(checked(key, secret)) });
+      else terminal.warn(`${key} has no value, so there is nothing to protect.`);
+    }
+  } finally {
+    prompt?.close();
   }
-  terminal.print(['When a secret changes, run "AdSync protect" again.']);
-  terminal.json({
-    exitCode: Exit.ok,
-    file: config.localPath,
-    protected: settings.map(({ key }) => key),
-    plainTextLines,
-  });
-  return Exit.ok;
+  return settings;
 }
 
 async function secretFor(
-  key: SecretKey,
+  key: string,
   reader: SettingsReader,
   ask: (question: string) => Promise<string>,
 ): Promise<string | undefined> {
-  const current = reader.get(key);
+  // As text, whatever the key's own parser makes of it.
+  const current = reader.read(key, { parse: readSecret, secret: true, meaning: '' });
   if (!current) return plainInMain(reader.config, key)?.value ?? ask(`Type ${key} (it is not shown):`);
   if (!isProtected(reader.raw(key)?.value ?? '')) return current;
   return (
@@ -70,7 +67,35 @@ async function secretFor(
   );
 }
 
-function plainInMain({ mainSettings }: Config, key: SecretKey): { value: string; origin: string } | undefined {
+/** Once encrypted, a mistake could no longer be seen. */
+function checked(key: string, secret: string): string {
+  const mistake = mistakeIn(key, secret);
+  if (!mistake) return secret;
+  throw new AdSyncError(Exit.usage, `${key}: ${mistake}.`, 'Nothing was stored. Run "AdSync protect" again.');
+}
+
+function report(config: Config, keys: readonly string[], terminal: Terminal): ExitCode {
+  const plainTextLines = keys.flatMap((key) => {
+    const plain = plainInMain(config, key);
+    return plain ? [`${key} (${plain.origin})`] : [];
+  });
+  terminal.print([
+    keys.length
+      ? `Stored ${keys.join(' and ')} in ${config.localPath}, encrypted for this computer.`
+      : 'The config uses no secret, so there is nothing to protect.',
+  ]);
+  if (plainTextLines.length) {
+    terminal.print([
+      'These plain-text lines can now go, once you no longer need the old module:',
+      ...plainTextLines.map((line) => `  ${line}`),
+    ]);
+  }
+  if (keys.length) terminal.print(['When a secret changes, run "AdSync protect" again.']);
+  terminal.json({ exitCode: Exit.ok, file: config.localPath, protected: keys, plainTextLines });
+  return Exit.ok;
+}
+
+function plainInMain({ mainSettings }: Config, key: string): { value: string; origin: string } | undefined {
   const setting = mainSettings.get(foldKey(key));
   return setting?.value && !isProtected(setting.value) ? setting : undefined;
 }
