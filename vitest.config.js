@@ -4,7 +4,7 @@ import { defineConfig } from 'vitest/config';
 const project = (name, options) => ({ test: { name, testTimeout: 120_000, hookTimeout: 300_000, ...options } });
 
 // These need a program from outside npm, and fail where it is missing. They share fixed ports, so they run in turn.
-const external = ['samba', 'wine', 'browser', 'package'];
+const external = ['samba', 'wine', 'browser', 'package', 'openssh', 'release'];
 
 export default defineConfig({
   test: {
