@@ -1,7 +1,7 @@
 import type { KeyDefinition } from '../src/config/keys/definition.ts';
 import { KEYS } from '../src/config/keys/keys.ts';
 import { SCHOOL_KEYS } from '../src/config/keys/roster.ts';
-import { PROBLEM_KINDS } from '../src/roster/problems.ts';
+import { PROBLEM_KINDS } from '../src/catalogue/problems.ts';
 
 const keys = Object.entries<KeyDefinition>(KEYS);
 
@@ -37,7 +37,7 @@ function problemTable(effect: string): string {
   const kinds = Object.entries(PROBLEM_KINDS).filter(([, kind]) => kind.effect === effect);
   return table(
     ['Code', 'Problem', 'Remedy'],
-    kinds.map(([code, { title, remedy }]) => [`\`${code}\``, title, remedy.replaceAll('<', '\\<')]),
+    kinds.map(([code, { title, remedy }]) => [`\`${code}\``, title.en, remedy.en.replaceAll('<', '\\<')]),
   );
 }
 

@@ -5,7 +5,7 @@ import { withTables } from '../build/doc-tables.ts';
 import { COMMANDS, GLOBAL_OPTIONS } from '../src/cli/commands.ts';
 import { isKnownKey } from '../src/config/keys/names.ts';
 import { KEYS } from '../src/config/keys/keys.ts';
-import { PROBLEM_KINDS } from '../src/roster/problems.ts';
+import { PROBLEM_KINDS } from '../src/catalogue/problems.ts';
 
 const read = (path) => readFileSync(path, 'utf8');
 const pages = readdirSync('docs')

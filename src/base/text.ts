@@ -7,6 +7,10 @@ export function fold(text: string): string {
   return (LATIN.test(text) ? text : text.normalize()).toLowerCase();
 }
 
+export function withoutAccents(text: string): string {
+  return /^[ -~]*$/.test(text) ? text : text.normalize('NFD').replace(/\p{Mn}/gu, '');
+}
+
 /** Line breaks, and characters that XML cannot hold, become a blank. */
 export function printable(text: string): string {
   return LATIN.test(text) ? text : text.replace(UNPRINTABLE, ' ');

@@ -1,17 +1,22 @@
 import { AdSyncError, Exit } from '../base/errors.ts';
+import { usualSyntax } from '../directory/filter/clauses.ts';
 import { RegexError, RegexTimeout } from '../dotnet-regex/errors.ts';
 import { compileRename, type Rename } from '../dotnet-regex/replace.ts';
+import { deliveredIn } from '../guard/state/file.ts';
+import { USE_USER_OU } from '../roster/build/schools.ts';
+import { formatDn } from '../roster/dn.ts';
 import { type Role, ROLES } from '../roster/model.ts';
 import type { AttributeMap, RosterRules } from '../roster/rules.ts';
+import { absolute, type Place } from './connection-settings.ts';
 import type { KeyDefinition } from './keys/definition.ts';
 import { ROLE_KEY_PART, roleKey, schoolKey } from './keys/names.ts';
 import { ATTRIBUTE_KEYS, type AttributeKey } from './keys/roster.ts';
-import type { SettingsReader } from './reader.ts';
+import { SettingsReader } from './reader.ts';
 import { configuredSchools } from './selection-settings.ts';
 
 type NamedAttribute = RosterRules['namedAttributes'][number];
 
-export function readRosterRules(reader: SettingsReader, groupModel: 1 | 2): RosterRules {
+export function readRosterRules(reader: SettingsReader, place: Place, groupModel: 1 | 2): RosterRules {
   const namedAttributes: NamedAttribute[] = [];
   const student = readAttributes(reader, 'student', groupModel, namedAttributes);
   const teacher = readAttributes(reader, 'teacher', groupModel, namedAttributes);
@@ -32,7 +37,8 @@ export function readRosterRules(reader: SettingsReader, groupModel: 1 | 2): Rost
       hasPattern || hasReplacement
         ? readRename(reader, hasPattern ? pattern : 'GroupNameRegex', hasReplacement ? replacement : 'GroupNameReplace')
         : sharedRename;
-    return { id, name: reader.forSchool(id, 'Name'), rename };
+    const userOus = (reader.forSchool(id, 'UserOU') ?? []).map(({ dn }) => formatDn(absolute(dn, place.base)));
+    return { id, name: reader.forSchool(id, 'Name'), rename, userOus };
   });
 
   return {
@@ -45,6 +51,9 @@ export function readRosterRules(reader: SettingsReader, groupModel: 1 | 2): Rost
     onlySchools: reader.get('Schools'),
     fallbackGroupName: reader.get('FallbackGroupName'),
     skipDisabled,
+    skipExpired: reader.get('AD_SkipExpired'),
+    mustRead: { student: [], teacher: [] },
+    delivered: deliveredIn(new SettingsReader(reader.config).get('LogFolderPath')),
     nestedGroups: reader.get('AD_NestedGroups'),
   };
 }
@@ -64,7 +73,7 @@ function readAttributes(reader: SettingsReader, role: Role, groupModel: 1 | 2, n
     if (unused) reader.warnings.add(`${unused} has no effect in group model 2.`);
   }
   return {
-    school: names('AD_SchoolAttribute')[0] ?? '',
+    school: names('AD_SchoolAttribute')[0],
     email: names('AD_EmailAttribute'),
     class: names('AD_ClassAttribute', groupModel === 1)[0],
     group: names('AD_GroupAttribute', groupModel === 1)[0],
@@ -78,11 +87,19 @@ function readAttributes(reader: SettingsReader, role: Role, groupModel: 1 | 2, n
 }
 
 function requireSchoolAttribute(reader: SettingsReader): void {
+  const hasUserOu = configuredSchools(reader).some((id) => reader.has(schoolKey(id, 'UserOU')));
   const inUse = ROLES.filter((role) => reader.has(`AD_${ROLE_KEY_PART[role]}OU`));
   for (const role of inUse.length ? inUse : ROLES) {
     const own = roleKey('AD_SchoolAttribute', role);
     const key = reader.raw(own) ? own : 'AD_SchoolAttribute';
-    if (!reader.has(key)) reader.missing(key, 'Type the attribute that holds the school ids, such as department.');
+    if (!reader.has(key) && !hasUserOu)
+      reader.missing(
+        key,
+        'Type the attribute that holds the school ids, such as department, or give each school a School.<id>.UserOU.',
+      );
+    const attribute = reader.raw(key)?.value.trim() ?? '';
+    if (usualSyntax(attribute) === 'dn' || /^canonicalName$/i.test(attribute))
+      reader.mistake(key, `${attribute} holds names in the directory, not school ids. ${USE_USER_OU}`);
   }
 }
 

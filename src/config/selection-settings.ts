@@ -1,10 +1,12 @@
+import { firstSpellings, fold } from '../base/text.ts';
 import type { Server } from '../directory/client/directory.ts';
+import { clausesOf, neverMatches, USE_EXCLUSIONS, whyNeverMatches } from '../directory/filter/clauses.ts';
+import type { Filter } from '../directory/filter/filter.ts';
 import type { Selection } from '../directory/selection.ts';
 import { type Dn, formatDn } from '../roster/dn.ts';
 import { ROLES } from '../roster/model.ts';
-import { firstSpellings, fold } from '../base/text.ts';
-import type { DirectoryPath } from './keys/addresses.ts';
 import { absolute, type Place } from './connection-settings.ts';
+import type { DirectoryPath } from './keys/addresses.ts';
 import { KIND_KEY_PARTS, parseSchoolKey, ROLE_KEY_PART, schoolKey } from './keys/names.ts';
 import type { SettingsReader } from './reader.ts';
 
@@ -35,6 +37,7 @@ export function readSelection(
     const [paths, filter] = [reader.get(baseSetting), reader.get(filterSetting)];
     if (filter && !reader.has(baseSetting))
       reader.warnings.add(`${filterSetting} has no effect without ${baseSetting}.`);
+    refuseDeadClauses(reader, filterSetting, filter);
     return paths ? [{ role, bases: basesOf(baseSetting, paths), filter, baseSetting, filterSetting }] : [];
   });
   if (!reader.has('AD_StudentOU') && !reader.has('AD_TeacherOU')) {
@@ -47,6 +50,7 @@ export function readSelection(
       const [paths, filter] = [reader.forSchool(school, `${part}OU`), reader.forSchool(school, `${part}Filter`)];
       if (!paths && !filter) return [];
       const [baseSetting, filterSetting] = [schoolKey(school, `${part}OU`), schoolKey(school, `${part}Filter`)];
+      refuseDeadClauses(reader, filterSetting, filter);
       return [
         { school, kind, bases: paths ? basesOf(baseSetting, paths) : [domain], filter, baseSetting, filterSetting },
       ];
@@ -68,7 +72,17 @@ export function readSelection(
   return {
     domain,
     people,
+    exclusions: (['AD_ExcludeOU', 'AD_ExcludeGroup'] as const).flatMap((setting) =>
+      basesOf(setting, reader.get(setting) ?? []).map((dn) => ({ setting, dn })),
+    ),
     groups: groupModel === 2 ? groups.filter(({ school }) => !unlisted.has(school)) : [],
     groupModel,
   };
+}
+
+function refuseDeadClauses(reader: SettingsReader, setting: string, filter: Filter | undefined): void {
+  for (const clause of clausesOf(filter, true)) {
+    const why = whyNeverMatches(clause);
+    if (why) reader.mistake(setting, `${neverMatches(clause, why)}. ${USE_EXCLUSIONS}`);
+  }
 }

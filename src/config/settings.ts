@@ -53,7 +53,7 @@ export function readSource(reader: SettingsReader): SourceSettings {
   const place = readPlace(reader);
   const connection = readConnection(reader, place);
   const { groupModel, ...selection } = readSelection(reader, place, connection.servers);
-  return { connection, selection, rules: readRosterRules(reader, groupModel) };
+  return { connection, selection, rules: readRosterRules(reader, place, groupModel) };
 }
 
 function readLog(reader: SettingsReader): LogSettings {

@@ -1,31 +1,54 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Log } from '../base/log.ts';
 import type { ConnectionSettings, Directory, Server } from './client/directory.ts';
-import { DirectoryError } from './client/failures.ts';
+import { DirectoryError, Interruption } from './client/failures.ts';
 import { Searcher } from './searcher.ts';
+
+/** The wait before each new start, for a server that has gone away. */
+const RESTART_SECONDS = [5, 30];
+
+type Read<T> = (searcher: Searcher) => Promise<T>;
 
 /**
  * Runs `read` against the first server that sees it through, and closes the connection before returning.
- * Each server starts from nothing: half a read from one and half from another could miss people.
+ * Each try starts from nothing: half a read from one and half from another could miss people.
  */
-export async function withDirectory<T>(
-  settings: ConnectionSettings,
-  log: Log,
-  read: (searcher: Searcher) => Promise<T>,
-): Promise<T> {
+export async function withDirectory<T>(settings: ConnectionSettings, log: Log, read: Read<T>): Promise<T> {
   const [server, ...others] = settings.servers;
   if (!server) throw new DirectoryError('No directory server is named.', 'Set AD_DirectoryEntryString.');
+  if (!others.length) return withRestarts(server, settings, log, read);
   try {
-    const directory = await connect(server, settings, log);
-    log.info(`Connected to ${directory.description}.`);
-    try {
-      return await read(new Searcher(directory, log));
-    } finally {
-      await directory.close();
-    }
+    return await readFrom(await connect(server, settings, log), log, read);
   } catch (error) {
-    if (!(error instanceof DirectoryError && error.tryNextServer && others.length)) throw error;
+    if (!(error instanceof DirectoryError && error.tryNextServer)) throw error;
     log.warn(`${error.message} Starting over with the next server.`);
     return withDirectory({ ...settings, servers: others }, log, read);
+  }
+}
+
+/** Only a server that has let us in is tried again, and never after it has refused a bind. */
+async function withRestarts<T>(server: Server, settings: ConnectionSettings, log: Log, read: Read<T>): Promise<T> {
+  let directory: Directory | undefined = await connect(server, settings, log);
+  for (let restarts = 0; ; restarts++) {
+    try {
+      return await readFrom(directory ?? (await connect(server, settings, log)), log, read);
+    } catch (error) {
+      const wait = RESTART_SECONDS[restarts];
+      if (!(error instanceof Interruption) || wait === undefined) throw error;
+      const seconds = error.serverAway ? Math.min(wait, settings.timeoutSeconds) : 0;
+      log.warn(`${error.message} Starting over${seconds ? ` in ${seconds} s` : ''}.`);
+      await sleep(seconds * 1000);
+      directory = undefined;
+    }
+  }
+}
+
+async function readFrom<T>(directory: Directory, log: Log, read: Read<T>): Promise<T> {
+  try {
+    log.info(`Connected to ${directory.description}.`);
+    return await read(new Searcher(directory, log));
+  } finally {
+    await directory.close();
   }
 }
 

@@ -1,56 +1,114 @@
 import { setFlagsFromString } from 'node:v8';
+import { groupBy } from '../base/collections.ts';
 import type { Log } from '../base/log.ts';
-import { type BuiltRoster, RosterBuilder } from '../roster/builder.ts';
-import { groupBy, inBatches } from '../base/collections.ts';
+import { verbatim } from '../catalogue/phrase.ts';
+import { type BuiltRoster, RosterBuilder } from '../roster/build/builder.ts';
 import { dnKey } from '../roster/dn.ts';
 import type { Entry } from '../roster/entry.ts';
 import { ROLE_WORD } from '../roster/model.ts';
-import { GROUP_ATTRIBUTES, type RosterRules, userAttributes } from '../roster/rules.ts';
-import { withDirectory } from './connect.ts';
+import { GROUP_ATTRIBUTES, type RosterRules } from '../roster/rules.ts';
 import { DirectoryError } from './client/failures.ts';
-import { allOf, anyOf, equals, formatFilter, GROUPS, USERS } from './filter/filter.ts';
+import { withDirectory } from './connect.ts';
+import { byDn } from './entries.ts';
+import { allOf, formatFilter, GROUPS, USERS } from './filter/filter.ts';
+import { Gate } from './gate.ts';
 import { unseenAttributes } from './probes.ts';
 import { NO_ATTRIBUTES, type Searcher } from './searcher.ts';
-import type { Scope, Selection, SourceSettings } from './selection.ts';
+import type { PeopleScope, Scope, Selection, SourceSettings } from './selection.ts';
 import { readSubtrees, readSubtreesTogether, type Subtree } from './subtrees.ts';
 
-const MEMBERS_PER_LOOKUP = 250;
+/** People whom a look-up found, and whom a search may miss. */
+export type Stragglers = readonly { readonly scope: PeopleScope; readonly entry: Entry }[];
 
 /** Connects, reads the whole roster, and disconnects. */
-export function fetchRoster({ connection, selection, rules }: SourceSettings, log: Log): Promise<BuiltRoster> {
+export function fetchRoster(source: SourceSettings, log: Log): Promise<BuiltRoster> {
+  return withGate(source, log, async (searcher, gate) => (await readThrough(searcher, gate)).finish());
+}
+
+export function withGate<T>(
+  { connection, selection, rules }: SourceSettings,
+  log: Log,
+  read: (searcher: Searcher, gate: Gate) => Promise<T>,
+): Promise<T> {
   // Where memory is plentiful, V8 lets its heap grow to several times what is in use before it collects.
   setFlagsFromString('--heap-growing-percent=40');
-  return withDirectory(connection, log, (searcher) => readRoster(searcher, selection, rules));
+  return withDirectory(connection, log, async (searcher) =>
+    read(searcher, await Gate.open(searcher, selection, rules)),
+  );
 }
 
 /** Reads the whole roster. It throws unless every search ran to its end. */
 export async function readRoster(searcher: Searcher, selection: Selection, rules: RosterRules): Promise<BuiltRoster> {
-  const builder = new RosterBuilder(rules);
-  const targetsOf = ({ bases, filter, baseSetting, filterSetting }: Scope, visit: Subtree['visit']): Subtree[] =>
-    bases.map((base) => ({
-      base,
-      visit,
-      onEmpty: () => builder.report('search-empty', { subject: filter ? filterSetting : baseSetting }, base),
-    }));
+  return (await readThrough(searcher, await Gate.open(searcher, selection, rules))).finish();
+}
 
-  for (const scope of selection.people) {
-    const search = { filter: allOf(USERS, scope.filter), attributes: userAttributes(rules, scope.role) };
-    const targets = targetsOf(scope, (entry) => builder.addUser(scope.role, entry));
-    await readSubtrees(searcher, targets, search, `Reading ${ROLE_WORD[scope.role]}s`);
-    // (!(titel=Kock)) matches everyone, and would otherwise pass without a word.
+/** Everything is read into the builder, which is left for the caller to finish. */
+export async function readThrough(searcher: Searcher, gate: Gate, stragglers: Stragglers = []): Promise<RosterBuilder> {
+  const builder = new RosterBuilder(gate.rules);
+  await readPeople(searcher, gate, builder);
+  for (const { scope, entry } of stragglers) if (!builder.hasSeen(entry)) builder.addUser(scope.role, entry);
+  await readGroups(searcher, gate.selection, builder);
+  await readNestedGroups(searcher, gate.selection.domain, builder);
+  for (const { setting, dn } of gate.proof.missingDns)
+    builder.report('filter-dn-missing', { subject: setting }, verbatim(dn));
+  for (const url of searcher.references) builder.report('search-reference', { subject: url });
+  return builder;
+}
+
+async function readPeople(searcher: Searcher, gate: Gate, builder: RosterBuilder): Promise<void> {
+  // In the other role's OU, but let in by this one's filter: theirs unless the other takes them.
+  const contested: Stragglers[number][] = [];
+  for (const scope of gate.selection.people) {
+    await readScope(searcher, gate, scope, builder, (entry) => {
+      if (!gate.liesInOtherRole(scope.role, entry)) builder.addUser(scope.role, entry);
+      else if (scope.filter) contested.push({ scope, entry });
+    });
+    // (titel=Kock) matches nobody, and would otherwise pass without a word.
     for (const name of await unseenAttributes(searcher, scope, USERS))
       builder.report('attribute-unseen', { subject: `${name} (${scope.filterSetting})` });
   }
-  for (const scopes of groupBy(selection.groups, ({ filter }) => formatFilter(allOf(filter))).values()) {
+  for (const { scope, entry } of contested) if (!builder.hasSeen(entry)) builder.addUser(scope.role, entry);
+}
+
+async function readScope(
+  searcher: Searcher,
+  gate: Gate,
+  scope: PeopleScope,
+  builder: RosterBuilder,
+  admit: (entry: Entry) => void,
+): Promise<void> {
+  const disputed: Entry[] = [];
+  const targets = targetsOf(scope, builder, (entry) => {
+    if (gate.isExcluded(entry)) builder.exclude(entry);
+    else if (gate.isDisputed(scope, entry)) disputed.push(entry);
+    else admit(entry);
+  });
+  const search = { filter: allOf(USERS, scope.filter), attributes: gate.attributesOf(scope.role) };
+  await readSubtrees(searcher, targets, search, `Reading ${ROLE_WORD[scope.role]}s`);
+  const unmet = await gate.unmetConditions(scope, disputed);
+  for (const entry of disputed) if (!unmet.has(entry)) admit(entry);
+}
+
+async function readGroups(searcher: Searcher, { groups }: Selection, builder: RosterBuilder): Promise<void> {
+  for (const scopes of groupBy(groups, ({ filter }) => formatFilter(allOf(filter))).values()) {
     const targets = scopes.flatMap((scope) =>
-      targetsOf(scope, (entry) => builder.objectGroups.addMatch(scope.school, scope.kind, wholeGroup(entry))),
+      targetsOf(scope, builder, (entry) => builder.objectGroups.addMatch(scope.school, scope.kind, wholeGroup(entry))),
     );
     const search = { filter: allOf(GROUPS, scopes[0]?.filter), attributes: GROUP_ATTRIBUTES };
     await readSubtreesTogether(searcher, targets, search, 'Reading groups');
   }
-  await readNestedGroups(searcher, selection.domain, builder);
-  for (const url of searcher.references) builder.report('search-reference', { subject: url });
-  return builder.finish();
+}
+
+function targetsOf(
+  { bases, filter, baseSetting, filterSetting }: Scope,
+  { report }: RosterBuilder,
+  visit: Subtree['visit'],
+): Subtree[] {
+  return bases.map((base) => ({
+    base,
+    visit,
+    onEmpty: () => report('search-empty', { subject: filter ? filterSetting : baseSetting }, verbatim(base)),
+  }));
 }
 
 /** Also with nesting off, since the run reports what turning it on would change. A level at a time, in batches. */
@@ -58,15 +116,10 @@ async function readNestedGroups(searcher: Searcher, domain: string, { objectGrou
   let allGroups: Set<string> | undefined;
   for (let unknown; (unknown = objectGroups.takeUnknownMembers()).length;) {
     // Nearly all are people who are not synced, and one list of names rules them out.
-    const isGroup = (allGroups ??= await groupKeys(searcher, domain));
-    for (const dns of inBatches(
-      unknown.filter((dn) => isGroup.has(dnKey(dn))),
-      MEMBERS_PER_LOOKUP,
-    )) {
-      const filter = allOf(GROUPS, anyOf(dns.map((dn) => equals('distinguishedName', dn))));
-      const search = { base: domain, scope: 'sub', filter, attributes: ['objectSid', 'member'] } as const;
-      await searcher.forEach(search, (entry) => objectGroups.addGroup(entry));
-    }
+    const groupDns = (allGroups ??= await groupKeys(searcher, domain));
+    const groups = unknown.filter((dn) => groupDns.has(dnKey(dn)));
+    const search = { base: domain, filter: GROUPS, attributes: ['objectSid', 'member'] };
+    for (const entry of await searcher.lookUp(groups, byDn, search)) objectGroups.addGroup(entry);
   }
 }
 

@@ -12,12 +12,20 @@ export interface Scope {
   readonly filterSetting: string;
 }
 
+export interface Exclusion {
+  readonly setting: 'AD_ExcludeOU' | 'AD_ExcludeGroup';
+  readonly dn: string;
+}
+
+export type PeopleScope = Scope & { readonly role: Role };
+
 /** Where in the directory the roster is. */
 export interface Selection {
   /** The domain's DN. */
   readonly domain: string;
   /** Pupils first. A role that is not configured is absent. */
-  readonly people: readonly (Scope & { readonly role: Role })[];
+  readonly people: readonly PeopleScope[];
+  readonly exclusions: readonly Exclusion[];
   readonly groups: readonly (Scope & { readonly school: string; readonly kind: GroupKind })[];
 }
 

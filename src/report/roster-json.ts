@@ -1,4 +1,4 @@
-import type { BuiltRoster } from '../roster/builder.ts';
+import type { BuiltRoster } from '../roster/build/builder.ts';
 import type { Group, Person } from '../roster/model.ts';
 
 /** The roster as one JSON object, a record a line. It comes in pieces, since a city's is too long for one string. */

@@ -1,12 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { errorJson, type ErrorJson, Exit, type ExitCode } from '../base/errors.ts';
 import { tally } from '../base/collections.ts';
-import { describeCounts, type RosterCounts } from '../roster/counts.ts';
-import { PROBLEM_KINDS, type ProblemCode } from '../roster/problems.ts';
+import { type ErrorJson, errorJson, Exit, type ExitCode } from '../base/errors.ts';
 import { countOf } from '../base/text.ts';
+import { PROBLEM_KINDS, type ProblemCode } from '../catalogue/problems.ts';
 import type { Changes, Diff } from '../guard/diff.ts';
 import type { GuardReason } from '../guard/rules.ts';
+import { describeCounts, type RosterCounts } from '../roster/counts.ts';
 import type { Run } from './run.ts';
 
 export const STATUS_FILE = 'last-run.json';

@@ -1,9 +1,10 @@
 import { groupBy } from '../base/collections.ts';
-import type { RosterCounts } from '../roster/counts.ts';
-import { describeProblem, type Problem, PROBLEM_KINDS, type ProblemCode } from '../roster/problems.ts';
-import type { Change, Diff } from '../guard/diff.ts';
-import type { Run } from './run.ts';
 import { showTime } from '../base/time.ts';
+import { PROBLEM_KINDS, type ProblemCode } from '../catalogue/problems.ts';
+import type { Change, Diff } from '../guard/diff.ts';
+import type { RosterCounts } from '../roster/counts.ts';
+import { describeProblem, type Problem } from '../roster/problems.ts';
+import type { Run } from './run.ts';
 import type { Status } from './status.ts';
 
 const CHANGES_ON_CONSOLE = 10;
@@ -75,7 +76,7 @@ export function shortAccount(run: Run): string[] {
 export function problemWarnings(problems: readonly Problem[]): string[] {
   return [...groupBy(problems, ({ code }) => code)].map(([code, found]) => {
     const some = found.slice(0, 3).map(describeProblem).join('; ');
-    return `${problemHeading(code, found.length)} ${some}${found.length > 3 ? '; ...' : '.'} ${PROBLEM_KINDS[code].remedy}`;
+    return `${problemHeading(code, found.length)} ${some}${found.length > 3 ? '; ...' : '.'} ${PROBLEM_KINDS[code].remedy.en}`;
   });
 }
 
@@ -89,7 +90,7 @@ export function* fullAccount(run: Run, status: Status): Generator<string> {
     for (const change of changes) yield `${changeLine(change)} [${change.id}]`;
   }
   for (const [code, found] of groupBy(run.problems, (problem) => problem.code)) {
-    yield `${problemHeading(code, found.length)} ${PROBLEM_KINDS[code].remedy}`;
+    yield `${problemHeading(code, found.length)} ${PROBLEM_KINDS[code].remedy.en}`;
     for (const problem of found) yield `  ${describeProblem(problem)}`;
   }
   const phases = Object.entries(status.phaseSeconds).map(([phase, seconds]) => `${phase} ${seconds} s`);
@@ -98,7 +99,7 @@ export function* fullAccount(run: Run, status: Status): Generator<string> {
 
 function problemHeading(code: ProblemCode, count: number): string {
   const { effect, title } = PROBLEM_KINDS[code];
-  return `${title} [${code}]: ${count}${effect === 'doubt' ? '' : `, ${EFFECT_WORDS[effect].replace(/^./, (first) => first.toLowerCase())}`}.`;
+  return `${title.en} [${code}]: ${count}${effect === 'doubt' ? '' : `, ${EFFECT_WORDS[effect].replace(/^./, (first) => first.toLowerCase())}`}.`;
 }
 
 function changeLine({ name, detail }: Change): string {

@@ -1,4 +1,5 @@
-import { fold } from '../base/text.ts';
+import { getOrAdd } from '../base/collections.ts';
+import { fold, withoutAccents } from '../base/text.ts';
 
 interface Part {
   readonly type: string;
@@ -72,9 +73,26 @@ export function dnKey(text: string): string {
   }
 }
 
+/** As AD compares names: å and ä are a, and ö is o (MS-ADTS 6.5.1). For DNs that an administrator has typed. */
+export function placeKey(dn: string): string {
+  return withoutAccents(dnKey(dn));
+}
+
 export function isWithin(dn: string, base: string): boolean {
-  const [steps, baseSteps] = [parseDn(dn), parseDn(base)];
-  return fold(formatDn(steps.slice(-baseSteps.length))) === dnKey(base);
+  const [key, baseKey] = [placeKey(dn), placeKey(base)];
+  // A key has every = in a value escaped, so a piece of a name cannot pass for a base.
+  return key === baseKey || key.endsWith(`,${baseKey}`);
+}
+
+/** Of a DN as a server writes it. */
+export function parentOf(dn: string): string {
+  return dn.slice(/^(?:[^,\\]|\\.)*,?/s.exec(dn)?.[0].length);
+}
+
+/** Answers a question about where an entry lies once for each OU, however many are in it. */
+export function perOu<T>(answer: (ou: string) => T): (dn: string) => T {
+  const answers = new Map<string, T>();
+  return (dn) => getOrAdd(answers, parentOf(dn), answer);
 }
 
 /** The DC= parts at the end. None means that the name is relative. */

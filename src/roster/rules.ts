@@ -3,7 +3,7 @@ import type { Rename } from '../dotnet-regex/replace.ts';
 
 /** Attribute names, in lower case. An undefined one is neither read nor sent. */
 export interface AttributeMap {
-  readonly school: string;
+  readonly school: string | undefined;
   readonly email: readonly string[];
   readonly class: string | undefined;
   readonly group: string | undefined;
@@ -19,6 +19,14 @@ interface SchoolRules {
   readonly id: string;
   readonly name: string | undefined;
   readonly rename: Rename | undefined;
+  readonly userOus: readonly string[];
+}
+
+/** What Skolon was last sent, as far as the next roster depends on it. */
+export interface Delivered {
+  schoolIds(): readonly string[];
+  groupIds(): ReadonlySet<string>;
+  hasPerson(id: string): boolean;
 }
 
 /** The settings that decide what the roster holds. */
@@ -35,15 +43,25 @@ export interface RosterRules {
   readonly onlySchools: readonly string[] | undefined;
   readonly fallbackGroupName: string | undefined;
   readonly skipDisabled: boolean;
+  readonly skipExpired: boolean;
+  /** Attributes that every user has and that keep some out. Where one is absent, it is unreadable. */
+  readonly mustRead: Readonly<Record<Role, readonly string[]>>;
   readonly nestedGroups: boolean;
+  readonly delivered: Delivered;
+}
+
+/** The attributes that a person's data comes from. */
+export function mappedAttributes(rules: RosterRules, role: Role): string[] {
+  return Object.values<string | readonly string[] | undefined>({ ...rules.attributes[role] }).flatMap(
+    (name) => name ?? [],
+  );
 }
 
 /** All that is asked of the directory about a person. */
 export function userAttributes(rules: RosterRules, role: Role): string[] {
-  const mapped = Object.values<string | readonly string[] | undefined>({ ...rules.attributes[role] });
-  const fixed = ['objectSid', 'sAMAccountName', 'givenName', 'sn', 'userAccountControl'];
+  const fixed = ['objectSid', 'sAMAccountName', 'givenName', 'sn', 'userAccountControl', 'accountExpires'];
   if (rules.groupModel === 2) fixed.push('primaryGroupID');
-  const names = [...mapped.flatMap((name) => name ?? []), ...fixed];
+  const names = [...mappedAttributes(rules, role), ...fixed, ...rules.mustRead[role]];
   return [...new Map(names.map((name) => [name.toLowerCase(), name])).values()];
 }
 

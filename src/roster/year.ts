@@ -1,3 +1,4 @@
+import { withoutAccents } from '../base/text.ts';
 import type { Year } from './model.ts';
 
 // The codes are the old module's. That 0-10 is GR is published; the other three school types are our assumption.
@@ -10,6 +11,29 @@ const YEARS = new Map<string, Year>([
   ]),
 ]);
 
-export function parseYear(code: string): Year | undefined {
-  return YEARS.get(code.toUpperCase().replace(/^0(?=\d$)/, ''));
+const YEAR_WORD = /^(ak|arskurs|ar|klass|year|grade)(?=\d)/;
+/** Förskoleklass is year 0 of the compulsory school. A lone F is förskola, as in the old module. */
+const NAMES: readonly (readonly [RegExp, string])[] = [
+  [/^(fk|fkl|fklass|forskoleklass|akf|arskursf)$/, '0'],
+  [/^forskola$/, 'F'],
+  [/^(vux|komvux|vuxenutbildning)$/, 'V'],
+];
+
+/** A code, or a year as people write it: "åk 7", "Year 7", "7.0", "Gy1", "F-klass". */
+export function parseYear(text: string): Year | undefined {
+  return YEARS.get(text) ?? YEARS.get(codeOf(text));
+}
+
+function codeOf(text: string): string {
+  const word = withoutAccents(text.toLowerCase())
+    .replace(/(?<=\d)[.,]0*$/, '')
+    .replace(/(?<=[a-z])[\s.:_-]+/g, '');
+  const named = NAMES.find(([pattern]) => pattern.test(word));
+  if (named) return named[1];
+  const upperSecondary = /^gy(?:mnasiet|mnasium|m)?(?:ak|ar|arskurs)?([1-4])$/.exec(word);
+  if (upperSecondary) return String(10 + Number(upperSecondary[1]));
+  return word
+    .replace(YEAR_WORD, '')
+    .replace(/^0(?=\d$)/, '')
+    .toUpperCase();
 }

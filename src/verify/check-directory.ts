@@ -1,16 +1,19 @@
+import { getOrAdd, groupBy } from '../base/collections.ts';
+import { Exit } from '../base/errors.ts';
+import { attempt, fail, type Found, note, pass } from '../base/finding.ts';
+import { countOf, someOf } from '../base/text.ts';
+import { PROBLEM_KINDS } from '../catalogue/problems.ts';
 import { allOf, type Filter, GROUPS, USERS } from '../directory/filter/filter.ts';
+import { Gate } from '../directory/gate.ts';
 import { attributeUse, countMatches, exists, unseenAttributes } from '../directory/probes.ts';
-import { readRoster } from '../directory/read-roster.ts';
+import { readThrough } from '../directory/read-roster.ts';
 import type { Searcher } from '../directory/searcher.ts';
 import type { Scope, SourceSettings } from '../directory/selection.ts';
-import { Exit } from '../base/errors.ts';
-import { getOrAdd, groupBy } from '../base/collections.ts';
 import { countRoster, describeCounts } from '../roster/counts.ts';
 import { ROLE_WORD } from '../roster/model.ts';
-import { describeProblem, PROBLEM_KINDS } from '../roster/problems.ts';
+import { describeProblem } from '../roster/problems.ts';
 import { userAttributes } from '../roster/rules.ts';
-import { countOf, someOf } from '../base/text.ts';
-import { attempt, fail, type Found, note, pass } from '../base/finding.ts';
+import { checkKeepingOut } from './check-keeping-out.ts';
 
 /** Each OU, filter, attribute and rename, and then the roster that they give. */
 export async function checkDirectory(searcher: Searcher, settings: SourceSettings, found: Found): Promise<void> {
@@ -30,7 +33,10 @@ export async function checkDirectory(searcher: Searcher, settings: SourceSetting
   await checkRenames(searcher, readable, found);
   if (missing.length) return;
 
-  const built = await attempt('Roster', found, () => readRoster(searcher, selection, rules));
+  const gate = await attempt('Who is sent', found, () => Gate.open(searcher, selection, rules));
+  if (!gate) return;
+  await attempt('Who is sent', found, () => checkKeepingOut(searcher, gate, found));
+  const built = await attempt('Roster', found, async () => (await readThrough(searcher, gate)).finish());
   if (!built) return;
   const counts = `${describeCounts(countRoster(built.roster))}, at ${countOf(built.roster.schools.length, 'school')}.`;
   const imported = built.roster.people.some((person) => person.groups.length);
@@ -46,7 +52,7 @@ export async function checkDirectory(searcher: Searcher, settings: SourceSetting
   for (const [code, problems] of groupBy(built.problems, (problem) => problem.code)) {
     const { title, remedy } = PROBLEM_KINDS[code];
     if (code !== 'attribute-unseen' && code !== 'search-empty')
-      found(note(code, `${title}: ${someOf(problems.map(describeProblem), 3)}.`, remedy));
+      found(note(code, `${title.en}: ${someOf(problems.map(describeProblem), 3)}.`, remedy.en));
   }
 }
 
@@ -68,7 +74,7 @@ async function checkScope(
         fail(
           baseSetting,
           `${base} does not exist.`,
-          'Check its spelling, and that the account may read it.',
+          'Check its spelling, and that the account may read it. Several OUs are separated by |, not by a semicolon.',
           Exit.directory,
         ),
       );
@@ -120,7 +126,7 @@ async function checkAttributes(searcher: Searcher, { selection, rules }: SourceS
     found(
       holders || !named
         ? pass(subject, `${message}.`)
-        : fail(subject, `${message}: a likely typo.`, PROBLEM_KINDS['attribute-unseen'].remedy),
+        : fail(subject, `${message}: a likely typo.`, PROBLEM_KINDS['attribute-unseen'].remedy.en),
     );
   }
 }

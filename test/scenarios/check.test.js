@@ -25,7 +25,7 @@ describe('check', () => {
 
   it('goes on past a failure, and gives each its remedy', async () => {
     const world = await startWorld({
-      AD_TeacherOU: 'OU=Larare',
+      AD_TeacherOU: 'OU=Lerare',
       AD_GradeAttribute: 'arskurs',
       AD_StudentFilter: '(!(titel=Kock))',
       SkolonClientSecret: 'fel',

@@ -137,8 +137,8 @@ describe('people', () => {
   });
 
   it("reports a filter's attribute that nobody has, though the filter matches", async () => {
-    const roster = await (await startWorld({ AD_StudentFilter: '(&(title=Elev)(!(skydad=ja)))' })).roster();
-    expect(subjects(roster, 'attribute-unseen')).toEqual(['skydad (AD_StudentFilter)']);
+    const roster = await (await startWorld({ AD_StudentFilter: '(&(title=Elev)(!(employeeID=ja)))' })).roster();
+    expect(subjects(roster, 'attribute-unseen')).toEqual(['employeeID (AD_StudentFilter)']);
   });
 
   it('gives those with no group the fallback group of each of their schools', async () => {

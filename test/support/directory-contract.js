@@ -44,7 +44,7 @@ export function directoryContract(start, valueLimits = [1500, 5000]) {
     expect([person.homePhone, person.mobile]).toEqual(['08-465 004 01', undefined]);
     const asked = requests.find(({ base }) => base === TEACHERS).attributes.map((name) => name.toLowerCase());
     expect(asked.sort().join(' ')).toBe(
-      'department departmentnumber division givenname homephone l mail objectsid postaladdress postalcode samaccountname sn useraccountcontrol',
+      'accountexpires department departmentnumber division givenname homephone l mail objectsid postaladdress postalcode samaccountname sn useraccountcontrol',
     );
   });
 

@@ -14,6 +14,21 @@ export class DirectoryError extends AdSyncError {
   }
 }
 
+/** The server has lost its place in the read, or gone away, so that starting over may help. */
+export class Interruption extends DirectoryError {
+  constructor(
+    message: string,
+    remedy: string,
+    /** Whether the server needs time to come back. */
+    readonly serverAway: boolean,
+    resultCode?: number,
+  ) {
+    super(message, remedy, true, resultCode);
+  }
+}
+
+/** What AD answers to a paging cookie that it has dropped from its pool. */
+const UNAVAILABLE_EXTENSION = 12;
 export const NO_SUCH_OBJECT = 32;
 const BUSY = 51;
 const UNAVAILABLE = 52;
@@ -38,6 +53,12 @@ const BIND_REASONS: Record<string, readonly [reason: string, remedy: string]> = 
   ],
 };
 
+/** As after a failure in Kerberos, which happens before the directory is asked. */
+const NO_REASON = [
+  'it gave no reason. It may be a wrong password, an account that is locked, disabled or expired, a clock that is over five minutes off, or a broken trust between this computer and the domain',
+  "Check this computer's clock and the account: AD_Username, or without it the one that runs AdSync. The domain controller's Security log has the reason.",
+] as const;
+
 export function addressOf(server: Server): string {
   return `${server.host.includes(':') ? `[${server.host}]` : server.host}:${server.port}`;
 }
@@ -59,17 +80,28 @@ export function bindRefused(server: Server, user: string, code: number, diagnost
     );
   }
   if (code !== 49) return refusal('the bind failed', "Look in the domain controller's Directory Service log.");
-  return refusal(...(BIND_REASONS[data ?? '52e'] ?? ['the credentials were not accepted', CHECK_ACCOUNT]));
+  return refusal(...(BIND_REASONS[data ?? ''] ?? NO_REASON));
 }
 
+const CHECK_SERVER =
+  'Check AD_DirectoryEntryString, the firewall and the server. Several servers can be given, separated by |.';
 const NARROW_FILTER = 'Use a narrower OU or a filter on indexed attributes, or raise AD_TimeoutSeconds.';
-const CHECK_OU = 'Check the OU settings: was the OU renamed or moved, and may the account read it?';
+const CHECK_OU =
+  'Check the OU settings: was the OU renamed or moved, and may the account read it? Several OUs are separated by |, not by a semicolon.';
 
 const SEARCH_REASONS: Record<number, readonly [reason: string, remedy: string]> = {
   3: ["the server's time limit was reached", NARROW_FILTER],
   4: ["the server's size limit was reached", 'Check that nothing between here and the directory removes paging.'],
   10: ['it lies in another domain, and referrals are not followed', 'Check the DC= parts of the OU, and AD_Domain.'],
   11: ["one of the server's limits was reached", NARROW_FILTER],
+  [UNAVAILABLE_EXTENSION]: [
+    'the server lost its place in the search',
+    'Many paged searches at once can cause this. Run the sync at another time, or against another domain controller.',
+  ],
+  18: [
+    'the filter has an attribute that AD cannot search by',
+    'Take constructed attributes, such as canonicalName, tokenGroups and msDS-User-Account-Control-Computed, out of the filter. To keep people out, use AD_ExcludeOU or AD_ExcludeGroup.',
+  ],
   [NO_SUCH_OBJECT]: ['it does not exist', CHECK_OU],
   34: ['the server does not accept the name', CHECK_OU],
   50: ['the account may not read it', 'Give the account read access to the OU.'],
@@ -81,28 +113,22 @@ export function searchRefused(server: Server, base: string, code: number, diagno
     'the server reported an error',
     "Run it again. If it stays, look in the domain controller's Directory Service log.",
   ];
-  const sameOnEveryServer = [10, NO_SUCH_OBJECT, 34, 50].includes(code);
-  return new DirectoryError(
-    `Could not read ${base} on ${addressOf(server)}: ${reason} (${describeResult(code, diagnostic)}).`,
-    remedy,
-    !sameOnEveryServer,
-    code,
-  );
+  const message = `Could not read ${base} on ${addressOf(server)}: ${reason} (${describeResult(code, diagnostic)}).`;
+  if ([UNAVAILABLE_EXTENSION, BUSY, UNAVAILABLE].includes(code))
+    return new Interruption(message, remedy, code !== UNAVAILABLE_EXTENSION, code);
+  const sameOnEveryServer = [10, 18, NO_SUCH_OBJECT, 34, 50].includes(code);
+  return new DirectoryError(message, remedy, !sameOnEveryServer, code);
 }
 
-/** No connection, a broken one, or no answer in time. */
+/** No connection, or a broken one. With a remedy of its own, it is a fault that waiting will not mend. */
 export function unreachable(server: Server, reason: string, remedy?: string): DirectoryError {
-  return new DirectoryError(
-    `The directory at ${addressOf(server)} could not be read: ${reason}.`,
-    remedy ??
-      'Check AD_DirectoryEntryString, the firewall and the server. Several servers can be given, separated by |.',
-    true,
-  );
+  const message = `The directory at ${addressOf(server)} could not be read: ${reason}.`;
+  return remedy ? new DirectoryError(message, remedy, true) : new Interruption(message, CHECK_SERVER, true);
 }
 
 /** On the first page, success without the control is a whole result. On a later one it is not. */
 export function pagingStopped(server: Server): DirectoryError {
-  return unreachable(server, 'it stopped paging in the middle of a search');
+  return unreachable(server, 'it stopped paging in the middle of a search', CHECK_SERVER);
 }
 
 export function timedOut(server: Server, seconds: number): DirectoryError {
@@ -112,4 +138,8 @@ export function timedOut(server: Server, seconds: number): DirectoryError {
 function describeResult(code: number, diagnostic: string): string {
   const text = diagnostic.replace(/[\p{Cc}\s]+/gu, ' ').trim();
   return `LDAP result ${code}${text && `: ${text.slice(0, 200)}`}`;
+}
+
+export function incomplete(message: string): DirectoryError {
+  return new DirectoryError(message, 'Run it again: the directory may have changed during the read.', true);
 }

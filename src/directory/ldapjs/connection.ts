@@ -1,5 +1,5 @@
 import { isIP } from 'node:net';
-import { type ConnectionOptions, checkServerIdentity, type SecureContext } from 'node:tls';
+import { checkServerIdentity, type ConnectionOptions, type SecureContext } from 'node:tls';
 import { type Client, createClient, type Message, type PagedResultsControl } from 'ldapjs';
 import { messageOf } from '../../base/errors.ts';
 import type { Entry } from '../../roster/entry.ts';
@@ -7,7 +7,7 @@ import { isCertificateError } from '../../transport/trust.ts';
 import { CONNECT_TIMEOUT_SECONDS, type Page, type Search, type Server } from '../client/directory.ts';
 import { addressOf, DirectoryError, timedOut, unreachable } from '../client/failures.ts';
 import { VerbatimDn, VerbatimFilter } from './verbatim.ts';
-import { EntryDecoder, MessageSplitter } from './wire.ts';
+import { BadReply, EntryDecoder, MessageSplitter } from './wire.ts';
 
 /** AD sends 1,000 a page. This bounds a server that ignores paging and never stops. */
 const MAX_ENTRIES_IN_ONE_ANSWER = 250_000;
@@ -127,7 +127,7 @@ export class LdapjsConnection {
 
   private addEntry(entry: Received['entries'][number]): void {
     if (this.received.entries.push(entry) > MAX_ENTRIES_IN_ONE_ANSWER) {
-      throw new Error(`it sent over ${MAX_ENTRIES_IN_ONE_ANSWER} entries in one page`);
+      throw new BadReply(`it sent over ${MAX_ENTRIES_IN_ONE_ANSWER} entries in one page`);
     }
   }
 
@@ -162,6 +162,8 @@ export class LdapjsConnection {
   }
 
   private explain(error: unknown): DirectoryError {
+    if (error instanceof BadReply)
+      return unreachable(this.server, error.message, 'Check that AD_DirectoryEntryString names a directory server.');
     if (!isCertificateError(error)) return unreachable(this.server, messageOf(error));
     return unreachable(
       this.server,

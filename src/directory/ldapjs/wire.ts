@@ -10,6 +10,9 @@ const INTEGER = 0x02;
 const TEXT = 0x04;
 const SEARCH_ENTRY = 0x64;
 
+/** Unlike a broken connection, it will be the same next time. */
+export class BadReply extends Error {}
+
 /** Cuts a byte stream into whole LDAP messages, each given as a range so that nothing is copied. */
 export class MessageSplitter {
   private pending: Buffer[] = [];
@@ -42,14 +45,14 @@ export class MessageSplitter {
 
 /** Of the whole message, or of its header while that is not all here. */
 function messageSize(bytes: Buffer, start: number): number {
-  if (bytes[start] !== SEQUENCE) throw new Error('its reply is not LDAP');
+  if (bytes[start] !== SEQUENCE) throw new BadReply('its reply is not LDAP');
   const first = bytes[start + 1] ?? 0;
   if (first < 0x80) return 2 + first;
   const lengthBytes = first - 0x80;
-  if (lengthBytes < 1 || lengthBytes > 4) throw new Error('its reply is not LDAP');
+  if (lengthBytes < 1 || lengthBytes > 4) throw new BadReply('its reply is not LDAP');
   if (start + 2 + lengthBytes > bytes.length) return 2 + lengthBytes;
   const size = 2 + lengthBytes + bytes.readUIntBE(start + 2, lengthBytes);
-  if (size > MAX_MESSAGE_BYTES) throw new Error(`one reply is over the limit of ${MAX_MESSAGE_BYTES / 2 ** 20} MB`);
+  if (size > MAX_MESSAGE_BYTES) throw new BadReply(`one reply is over the limit of ${MAX_MESSAGE_BYTES / 2 ** 20} MB`);
   return size;
 }
 
@@ -106,7 +109,7 @@ export class EntryDecoder {
       const lengthEnd = this.at + length - 0x80;
       for (length = 0; this.at < lengthEnd; this.at++) length = length * 256 + (bytes[this.at] ?? 0);
     }
-    if (found !== tag || this.at + length > limit) throw new Error('it sent a malformed reply');
+    if (found !== tag || this.at + length > limit) throw new BadReply('it sent a malformed reply');
     return this.at + length;
   }
 

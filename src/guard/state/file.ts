@@ -1,11 +1,12 @@
 import { createHash, type Hash } from 'node:crypto';
 import { closeSync, existsSync, mkdirSync, openSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { inBatches, once } from '../../base/collections.ts';
 import { codeOf, messageOf, unwritableLogFolder } from '../../base/errors.ts';
-import { linesOf, patiently, stageFile, type StagedFile } from '../../base/files.ts';
-import { inBatches } from '../../base/collections.ts';
-import type { GroupKind, Role } from '../../roster/model.ts';
+import { linesOf, patiently, type StagedFile, stageFile } from '../../base/files.ts';
 import { showTime } from '../../base/time.ts';
+import type { GroupKind, Role } from '../../roster/model.ts';
+import type { Delivered } from '../../roster/rules.ts';
 import type { Baseline } from '../rules.ts';
 import { EMPTY_SNAPSHOT, type Snapshot, type SnapshotPerson } from '../snapshot.ts';
 
@@ -132,4 +133,23 @@ function* withChecksum(rows: Iterable<unknown>): Generator<Buffer | string> {
     yield line;
   }
   yield checksumLine(checksum);
+}
+
+/** Read only when asked, and without the checksum: a state that is unusable stops the sync anyway. */
+export function deliveredIn(logFolder: string): Delivered {
+  const snapshot = once(() => orElse(() => snapshotIn(statePath(logFolder)), EMPTY_SNAPSHOT));
+  const people = once(() => orElse(() => new Set(Array.from(snapshot().people(), ({ id }) => id)), new Set<string>()));
+  return {
+    schoolIds: () => snapshot().schools.map(({ id }) => id),
+    groupIds: once(() => new Set(snapshot().groups.map(({ id }) => id))),
+    hasPerson: (id) => people().has(id),
+  };
+}
+
+function orElse<T>(read: () => T, otherwise: T): T {
+  try {
+    return read();
+  } catch {
+    return otherwise;
+  }
 }

@@ -1,16 +1,17 @@
 import { createHash } from 'node:crypto';
 import { basename } from 'node:path';
 import { groupBy } from '../../base/collections.ts';
-import type { RosterCounts } from '../../roster/counts.ts';
-import { type Problem, PROBLEM_KINDS } from '../../roster/problems.ts';
-import type { Run } from '../run.ts';
 import { showTime } from '../../base/time.ts';
-import { historyChart, OUTCOMES } from './chart.ts';
-import { html, Html } from './template.ts';
-import script from './search.page.js';
-import style from './style.css';
+import { PROBLEM_KINDS } from '../../catalogue/problems.ts';
+import type { RosterCounts } from '../../roster/counts.ts';
+import type { Problem } from '../../roster/problems.ts';
+import type { Run } from '../run.ts';
 import type { Status } from '../status.ts';
 import { changeLists, describeBaseline, EFFECT_WORDS, SCHOOL_COLUMNS, schoolRows } from '../summary.ts';
+import { historyChart, OUTCOMES } from './chart.ts';
+import script from './search.page.js';
+import style from './style.css';
+import { Html, html } from './template.ts';
 
 const MAX_ROWS = 500;
 const OPEN_UP_TO = 10;
@@ -127,9 +128,9 @@ function changes(run: Run, rest: string): Html {
 function problems(all: readonly Problem[], rest: string): Html {
   const kinds = [...groupBy(all, ({ code }) => code)].map(([code, found]) => {
     const { title, remedy, effect } = PROBLEM_KINDS[code];
-    const heading = html`<b>${title}</b> <span class="tag ${effect}">${EFFECT_WORDS[effect]}</span>`;
-    const advice = html`<p class="remedy">${remedy} <code>${code}</code></p>`;
-    return fold(heading, advice, found, ({ subject, detail }) => [subject, detail], rest, effect !== 'doubt');
+    const heading = html`<b>${title.en}</b> <span class="tag ${effect}">${EFFECT_WORDS[effect]}</span>`;
+    const advice = html`<p class="remedy">${remedy.en} <code>${code}</code></p>`;
+    return fold(heading, advice, found, ({ subject, detail }) => [subject, detail?.en], rest, effect !== 'doubt');
   });
   return html`<section>
     <h2>Problems</h2>

@@ -1,12 +1,16 @@
-import { getOrAdd, groupBy } from '../base/collections.ts';
-import { dnKey } from './dn.ts';
-import { type Entry, firstOf } from './entry.ts';
+import { getOrAdd, groupBy } from '../../base/collections.ts';
+import { oneLine } from '../../base/text.ts';
+import { DETAILS } from '../../catalogue/details.ts';
+import { counted } from '../../catalogue/nouns.ts';
+import { listed } from '../../catalogue/phrase.ts';
+import { isConflict } from '../account.ts';
+import { dnKey } from '../dn.ts';
+import { type Entry, firstOf, inOneForm } from '../entry.ts';
 import { MemberIndex, type Members } from './member-index.ts';
-import { byId, fullName, type Group, type GroupKind, type Person, type School } from './model.ts';
-import type { Report, Subject } from './problems.ts';
-import type { RosterRules } from './rules.ts';
+import { byId, fullName, type Group, type GroupKind, type Person, type School } from '../model.ts';
+import type { Report, Subject } from '../problems.ts';
+import type { RosterRules } from '../rules.ts';
 import type { SchoolIndex } from './schools.ts';
-import { countOf, oneLine, someOf } from '../base/text.ts';
 
 interface Match {
   readonly id: string;
@@ -35,10 +39,29 @@ export class ObjectGroups {
     this.index.addPerson(person, entry);
   }
 
+  /** Someone who is excluded leaves no trace, not even as a member who was skipped. */
+  ignore(entry: Entry): void {
+    this.index.ignored.add(dnKey(entry.dn));
+  }
+
+  /** The DN by which a person's groups were looked for. */
+  dnKeysOf(ids: ReadonlySet<string>): Map<string, string> {
+    return this.index.dnKeysOf(ids);
+  }
+
   addMatch(schoolId: string, kind: GroupKind, entry: Entry): void {
     const id = firstOf(entry, 'objectguid') ?? '';
-    const cn = oneLine(firstOf(entry, 'cn') ?? '');
+    const cn = inOneForm((firstOf(entry, 'cn') ?? '').replace(/\nCNF:.*/s, ''));
     const members = this.addGroup(entry);
+    if (isConflict(entry)) {
+      const delivered = this.rules.delivered.groupIds().has(id);
+      this.report(delivered ? 'conflict-kept' : 'group-conflict', {
+        id,
+        subject: oneLine(entry.dn),
+        schools: [schoolId],
+      });
+      if (!delivered) return;
+    }
     const match = getOrAdd(this.matches, id, (): Match => ({ id, dn: entry.dn, cn, members, kinds: [], schools: [] }));
     const school = this.schools.add(schoolId);
     if (!match.kinds.includes(kind)) match.kinds.push(kind);
@@ -60,11 +83,10 @@ export class ObjectGroups {
   /** Gives each person their groups, and returns every group, the empty ones too. */
   assign(): Group[] {
     const groups = [...this.matches.values()].map((match) => {
-      const subject = { id: match.id, subject: oneLine(match.dn) };
+      const subject = { id: match.id, subject: oneLine(match.dn), schools: match.schools.map(({ id }) => id) };
       const [school] = match.schools.sort(byId) as [School];
       if (match.kinds.length > 1) this.report('group-both-kinds', subject);
-      if (match.schools.length > 1)
-        this.report('group-several-schools', subject, someOf(match.schools.map(({ id }) => id)));
+      if (match.schools.length > 1) this.report('group-several-schools', subject, listed(subject.schools.sort()));
       const kind = match.kinds.includes('class') ? 'class' : 'group';
       const group: Group = { id: match.id, kind, name: match.cn, school, members: [] };
       for (const person of this.peopleIn(match.members, subject)) {
@@ -80,7 +102,7 @@ export class ObjectGroups {
   private peopleIn(members: Members, subject: Subject): readonly Person[] {
     if (!members.others.length) return members.people;
     const skipped = members.others.filter((key) => !this.read.has(key));
-    if (skipped.length) this.report('members-skipped', subject, countOf(skipped.length, 'member'));
+    if (skipped.length) this.report('members-skipped', subject, counted(skipped.length, 'member'));
 
     // A Set is walked as it grows and takes nothing twice, so groups that hold each other are visited once.
     const reached = new Set([members]);
@@ -88,7 +110,7 @@ export class ObjectGroups {
     const direct = new Set(members.people);
     const nested = [...new Set([...reached].flatMap(({ people }) => people))].filter((person) => !direct.has(person));
     if (nested.length) {
-      const detail = `${countOf(nested.length, 'person', 'people')}: ${someOf(nested.map(fullName).sort(), 3)}`;
+      const detail = DETAILS.somePeople(nested.map(fullName).sort());
       this.report(this.rules.nestedGroups ? 'nested-included' : 'nested-ignored', subject, detail);
     }
     return this.rules.nestedGroups ? [...direct, ...nested] : members.people;
@@ -103,7 +125,7 @@ export class ObjectGroups {
       schoolGroups.forEach((group, index) => {
         const name = oneLine(names[index] ?? '');
         if (name) group.name = name;
-        else this.report('rename-empty', { id: group.id, subject: group.name }, `at ${id}`);
+        else this.report('rename-empty', { id: group.id, subject: group.name, schools: [id] }, DETAILS.at(id));
       });
     }
   }

@@ -1,17 +1,24 @@
+import { fold } from '../../base/text.ts';
+import { atSchool } from '../../catalogue/nouns.ts';
+import { joined, listed, Phrase, verbatim } from '../../catalogue/phrase.ts';
+import { AttributeCensus } from './attribute-census.ts';
 import { AttributeGroups } from './attribute-groups.ts';
-import { type Entry, firstOf } from './entry.ts';
-import { byId, type Group, type Person, ROLES, type Role, type Roster } from './model.ts';
+import { type Entry, firstOf } from '../entry.ts';
+import { byId, type Group, type Person, type Role, ROLES, type Roster } from '../model.ts';
 import { NamedGroups } from './named-groups.ts';
 import { ObjectGroups } from './object-groups.ts';
-import { PersonReader, subjectOfEntry } from './person.ts';
-import { type Problem, type Report, sortProblems, subjectOf } from './problems.ts';
-import type { RosterRules } from './rules.ts';
+import { PersonReader } from './person.ts';
+import { type Problem, type Report, sortProblems, subjectOf, subjectOfEntry } from '../problems.ts';
+import type { RosterRules } from '../rules.ts';
 import { SchoolIndex } from './schools.ts';
-import { fold, someOf } from '../base/text.ts';
 
 export interface BuiltRoster {
   readonly roster: Roster;
   readonly problems: readonly Problem[];
+  /** How many in the OUs were excluded. Nothing else about them is here. */
+  readonly excluded: number;
+  /** How many have each attribute in use, by its lower-case name. */
+  readonly holders: Map<string, number>;
 }
 
 /**
@@ -26,7 +33,8 @@ export class RosterBuilder {
   private readonly people: Person[] = [];
   private readonly problems: Problem[] = [];
   private readonly seen = { student: new Set<string>(), teacher: new Set<string>() };
-  private unseenAttributes: RosterRules['namedAttributes'];
+  private readonly excluded = new Set<string>();
+  private readonly census: AttributeCensus;
 
   readonly report: Report = (code, subject, detail) => void this.problems.push({ code, ...subject, detail });
 
@@ -35,15 +43,15 @@ export class RosterBuilder {
     this.reader = new PersonReader(rules, this.schools, this.report);
     this.attributeGroups = new AttributeGroups(rules, this.schools, this.report);
     this.objectGroups = new ObjectGroups(rules, this.schools, this.report);
-    this.unseenAttributes = rules.namedAttributes;
+    this.census = new AttributeCensus(rules);
   }
 
   addUser(role: Role, entry: Entry): void {
-    const id = firstOf(entry, 'objectsid') ?? entry.dn;
+    const id = idOf(entry);
     // OUs may overlap.
     if (this.seen[role].has(id)) return;
     this.seen[role].add(id);
-    this.noteAttributes(entry);
+    this.census.add(entry);
     if (role === 'teacher' && this.seen.student.has(id)) return this.report('both-roles', subjectOfEntry(entry));
 
     const read = this.reader.read(role, entry);
@@ -53,9 +61,18 @@ export class RosterBuilder {
     else this.objectGroups.addPerson(read.person, entry);
   }
 
+  hasSeen(entry: Entry): boolean {
+    return ROLES.some((role) => this.seen[role].has(idOf(entry)));
+  }
+
+  exclude(entry: Entry): void {
+    this.excluded.add(idOf(entry));
+    this.objectGroups.ignore(entry);
+  }
+
   finish(): BuiltRoster {
     const people = this.people.sort(byId);
-    const namedGroups = new NamedGroups();
+    const namedGroups = new NamedGroups(this.rules.delivered);
     this.schools.settleSpellings(this.report);
     this.attributeGroups.assign(namedGroups);
     const objectGroups = this.objectGroups.assign();
@@ -65,8 +82,16 @@ export class RosterBuilder {
     for (const group of groups) group.school.groups.push(group);
     const schools = this.schools.inUse(this.report).sort(byId);
     this.reportSharedEmails();
-    this.reportUnseenAttributes();
-    return { roster: { schools, people, groups }, problems: sortProblems(this.problems) };
+    this.census.reportUnseen(
+      ROLES.filter((role) => this.seen[role].size),
+      this.report,
+    );
+    return {
+      roster: { schools, people, groups },
+      problems: sortProblems(this.problems),
+      excluded: this.excluded.size,
+      holders: this.census.holders(),
+    };
   }
 
   private place(person: Person, namedGroups: NamedGroups): void {
@@ -80,15 +105,18 @@ export class RosterBuilder {
     for (const school of person.schools.sort(byId)) school.people.push(person);
     for (const group of person.groups.sort(byId)) group.members.push(person);
     const elsewhere = person.groups.filter((group) => !person.schools.includes(group.school));
-    if (elsewhere.length) this.report('group-at-other-school', subjectOf(person), someOf(elsewhere.map(labelOf)));
+    if (elsewhere.length) this.report('group-at-other-school', subjectOf(person), listed(elsewhere.map(labelOf)));
   }
 
   private keepOneClass(pupil: Person): void {
     const classes = pupil.groups.filter((group) => group.kind === 'class');
     if (classes.length < 2) return;
-    classes.sort((a, b) => byId(a.school, b.school) || a.name.localeCompare(b.name, 'sv') || byId(a, b));
+    const away = (group: Group): number => Number(!pupil.schools.includes(group.school));
+    classes.sort(
+      (a, b) => away(a) - away(b) || byId(a.school, b.school) || a.name.localeCompare(b.name, 'sv') || byId(a, b),
+    );
     pupil.groups = pupil.groups.filter((group) => group.kind !== 'class' || group === classes[0]);
-    this.report('several-classes', subjectOf(pupil), classes.map(labelOf).join(', '));
+    this.report('several-classes', subjectOf(pupil), joined(classes.map(labelOf), ', '));
   }
 
   private reportSharedEmails(): void {
@@ -101,25 +129,14 @@ export class RosterBuilder {
       if (other) sharing.add(other).add(person);
       else firstHolder.set(key, person);
     }
-    for (const person of sharing) this.report('shared-email', subjectOf(person), person.email);
-  }
-
-  private noteAttributes(entry: Entry): void {
-    if (!this.unseenAttributes.length) return;
-    this.unseenAttributes = this.unseenAttributes.filter(
-      ({ attribute }) => !entry.attributes.has(attribute.toLowerCase()),
-    );
-  }
-
-  private reportUnseenAttributes(): void {
-    const rolesRead = ROLES.filter((role) => this.seen[role].size);
-    const unseen = this.unseenAttributes.filter(({ role }) => rolesRead.includes(role));
-    for (const subject of new Set(unseen.map(({ attribute, setting }) => `${attribute} (${setting})`))) {
-      this.report('attribute-unseen', { subject });
-    }
+    for (const person of sharing) this.report('shared-email', subjectOf(person), verbatim(person.email ?? ''));
   }
 }
 
-function labelOf(group: Group): string {
-  return `${group.name} at ${group.school.id}`;
+function idOf(entry: Entry): string {
+  return firstOf(entry, 'objectsid') ?? entry.dn;
+}
+
+function labelOf(group: Group): Phrase {
+  return atSchool(group.name, group.school.id);
 }

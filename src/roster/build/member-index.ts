@@ -1,7 +1,8 @@
-import { getOrAdd } from '../base/collections.ts';
-import { dnKey } from './dn.ts';
-import { type Entry, firstOf, valuesOf } from './entry.ts';
-import type { Person } from './model.ts';
+import { getOrAdd } from '../../base/collections.ts';
+import { primaryGroupOf } from '../account.ts';
+import { dnKey } from '../dn.ts';
+import { type Entry, firstOf, valuesOf } from '../entry.ts';
+import type { Person } from '../model.ts';
 
 const RECENT_SPELLINGS = 10_000;
 
@@ -20,12 +21,12 @@ export class MemberIndex {
   private readonly byPrimaryGroup = new Map<string, Person[]>();
   /** The server's own spelling of each of the `others`, to look it up by. */
   readonly otherDns = new Map<string, string>();
+  readonly ignored = new Set<string>();
 
   addPerson(person: Person, entry: Entry): void {
     this.byDn.set(entry.dn, person);
-    const rid = firstOf(entry, 'primarygroupid');
-    const domainSid = person.id.slice(0, person.id.lastIndexOf('-'));
-    if (rid) getOrAdd(this.byPrimaryGroup, `${domainSid}-${rid}`, () => []).push(person);
+    const primaryGroup = primaryGroupOf(entry);
+    if (primaryGroup) getOrAdd(this.byPrimaryGroup, primaryGroup, () => []).push(person);
   }
 
   /** Only after the last person is added. */
@@ -38,11 +39,18 @@ export class MemberIndex {
         people.push(person);
       } else {
         const key = dnKey(dn);
+        if (this.ignored.has(key)) continue;
         others.push(key);
         this.otherDns.set(key, dn);
       }
     }
     return { people, others };
+  }
+
+  dnKeysOf(ids: ReadonlySet<string>): Map<string, string> {
+    const keys = new Map<string, string>();
+    for (const [dn, { id }] of this.byKey ?? this.byDn) if (ids.has(id)) keys.set(id, dnKey(dn));
+    return keys;
   }
 
   private findRespelt(dn: string): Person | undefined {

@@ -1,11 +1,13 @@
-import { getOrAdd, tally } from '../base/collections.ts';
-import { type Entry, valuesOf } from './entry.ts';
-import type { Group, GroupKind, Person, School } from './model.ts';
+import { getOrAdd, tally } from '../../base/collections.ts';
+import { commonestSpelling } from '../../base/text.ts';
+import { DETAILS } from '../../catalogue/details.ts';
+import { verbatim } from '../../catalogue/phrase.ts';
+import { type Entry, itemsOf } from '../entry.ts';
+import type { Group, GroupKind, Person, School } from '../model.ts';
 import type { NamedGroups } from './named-groups.ts';
-import { type Report, subjectOf } from './problems.ts';
-import type { RosterRules } from './rules.ts';
+import { type Report, subjectOf } from '../problems.ts';
+import type { RosterRules } from '../rules.ts';
 import type { SchoolIndex } from './schools.ts';
-import { commonestSpelling, splitList } from '../base/text.ts';
 
 /** One "<school>-<name>" as written, shared by everyone who has it. */
 interface Value {
@@ -47,7 +49,7 @@ export class AttributeGroups {
     const { people, ends, values } = this.waiting;
     for (const kind of KINDS) {
       const attribute = this.rules.attributes[person.role][kind];
-      for (const text of attribute ? splitList(valuesOf(entry, attribute), this.rules.groupSeparator) : []) {
+      for (const text of itemsOf(entry, attribute, this.rules.groupSeparator)) {
         values.push(getOrAdd(this.values[kind], text, NEW_VALUE[kind]));
       }
     }
@@ -70,13 +72,14 @@ export class AttributeGroups {
           split.uses++;
           if (!memberships.includes(split.group)) memberships.push(split.group);
         } else {
-          this.report('group-school-unknown', subjectOf(person), value.text);
+          this.report('group-school-unknown', subjectOf(person), verbatim(value.text));
         }
       }
       person.groups = memberships.slice();
     }
     this.waiting = { people: [], ends: [], values: [] };
     this.settleNames();
+    this.reportOtherSeparators();
   }
 
   private split(text: string): Split[] {
@@ -85,6 +88,17 @@ export class AttributeGroups {
       const name = text.slice(index + 1).trim();
       return school && name ? [{ school, name, group: undefined, uses: 0 }] : [];
     });
+  }
+
+  /** In "S1-Ma;S1-Sv" a second school id follows a sign that is not the separator. */
+  private reportOtherSeparators(): void {
+    for (const { text, splits = [] } of KINDS.flatMap((kind) => [...this.values[kind].values()])) {
+      const signs = [...text.matchAll(/[^\p{L}\d\s(-]/gu)];
+      const [sign] = signs.find(({ index }) => this.split(text.slice(index + 1)).length) ?? [];
+      if (!sign) continue;
+      const subject = { subject: text, schools: splits.map(({ school }) => school.id) };
+      this.report('other-separator', subject, DETAILS.separatedBy(sign, 'AD_GroupSeparator'));
+    }
   }
 
   /** A group that is written in several ways gets the commonest. */

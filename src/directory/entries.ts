@@ -1,0 +1,40 @@
+import { domainOf, formatDn, parseDn } from '../roster/dn.ts';
+import { type Entry, valuesOf } from '../roster/entry.ts';
+import { DirectoryError, NO_SUCH_OBJECT } from './client/failures.ts';
+import { sidToBytes } from './client/values.ts';
+import { ANY_OBJECT, equals, type Filter } from './filter/filter.ts';
+import { Searcher } from './searcher.ts';
+
+const REFERRAL = 10;
+const INVALID_NAME = 34;
+
+/** Undefined if it does not exist, or this account may not see it. */
+export async function readEntry(
+  searcher: Searcher,
+  dn: string,
+  attributes: readonly string[],
+): Promise<Entry | undefined> {
+  try {
+    return (await searcher.all({ base: dn, scope: 'base', filter: ANY_OBJECT, attributes }))[0];
+  } catch (error) {
+    if (error instanceof DirectoryError && [NO_SUCH_OBJECT, REFERRAL, INVALID_NAME].includes(error.resultCode ?? 0))
+      return undefined;
+    throw error;
+  }
+}
+
+export function isGroup(entry: Entry): boolean {
+  return valuesOf(entry, 'objectclass').includes('group');
+}
+
+export function domainAround(dn: string): string {
+  return formatDn(domainOf(parseDn(dn)));
+}
+
+export function bySid(sid: string): Filter[] {
+  return [equals('objectSid', sidToBytes(sid))];
+}
+
+export function byDn(dn: string): Filter[] {
+  return [equals('distinguishedName', dn)];
+}

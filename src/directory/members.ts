@@ -1,0 +1,84 @@
+import { dnKey } from '../roster/dn.ts';
+import { type Entry, firstOf, valuesOf } from '../roster/entry.ts';
+import { DirectoryError } from './client/failures.ts';
+import { byDn, domainAround, isGroup, readEntry } from './entries.ts';
+import { allOf, ANY_OBJECT, equals, present, USERS } from './filter/filter.ts';
+import { Searcher } from './searcher.ts';
+
+// The members of a group that keeps people out. AD shows what an account may not read as absent, so each "none" is tested.
+
+const ATTRIBUTES = ['objectClass', 'objectSid', 'member'];
+
+export interface Membership {
+  /** The dnKey of each member. */
+  readonly dns: ReadonlySet<string>;
+  /** The SIDs of the members and of the group itself, where they could be read. */
+  readonly sids: ReadonlySet<string>;
+  /** How many members this account may not see. */
+  readonly hidden: number;
+}
+
+/** `setting` is what named the group, for messages. These never name a person. */
+export async function readMembership(
+  searcher: Searcher,
+  dn: string,
+  nested: boolean,
+  setting: string,
+): Promise<Membership> {
+  const group = await readEntry(searcher, dn, ATTRIBUTES);
+  if (!group) throw missingGuard(setting, dn);
+  if (!isGroup(group))
+    throw unproved(`${setting} names ${dn}, which is not a group`, 'Name a group. For an OU, use AD_ExcludeOU.');
+  const base = domainAround(group.dn);
+  const [dns, sids] = [new Set<string>(), new Set<string>()];
+  let hidden = 0;
+  for (let level = [group]; level.length;) {
+    for (const sid of level.map((entry) => firstOf(entry, 'objectsid'))) {
+      if (sid) sids.add(sid);
+      else hidden++;
+    }
+    const groups = level.filter(isGroup);
+    await proveEmpty(
+      searcher,
+      base,
+      groups.filter((each) => !valuesOf(each, 'member').length),
+      setting,
+    );
+    const members = [...new Set(groups.flatMap((each) => valuesOf(each, 'member')))].filter(
+      (each) => !dns.has(dnKey(each)),
+    );
+    for (const member of members) dns.add(dnKey(member));
+    if (!nested) break;
+    level = await searcher.lookUp(members, byDn, { base, filter: ANY_OBJECT, attributes: ATTRIBUTES });
+    hidden += members.length - level.length;
+  }
+  return { dns, sids, hidden };
+}
+
+/** A group that shows no members is empty only if this account can read memberOf, and nobody's names the group. */
+async function proveEmpty(searcher: Searcher, base: string, groups: readonly Entry[], setting: string): Promise<void> {
+  for (const { dn } of groups) {
+    if (await searcher.any({ base, scope: 'sub', filter: equals('memberOf', dn) }))
+      throw unproved(
+        `${dn} (${setting}) has members, but this account may not read its member attribute`,
+        'Let the sync account read the members of the group.',
+      );
+  }
+  if (!groups[0] || (await searcher.any({ base, scope: 'sub', filter: allOf(USERS, present('memberOf')) }))) return;
+  throw unproved(
+    `${groups[0].dn} (${setting}) shows no members, and this account can read nobody's memberOf, so it may have some that are hidden`,
+    'If the group is empty, put any account in it, such as a disabled one. Or let the sync account read memberOf.',
+  );
+}
+
+export function missingGuard(setting: string, dn: string): DirectoryError {
+  return unproved(
+    `${setting} names ${dn}, which does not exist or may not be read`,
+    'Was it moved or renamed? Correct the DN, or let the sync account read it. Several are separated by |.',
+  );
+}
+
+/** Something that is to keep people out cannot be shown to work. */
+export function unproved(cause: string, remedy: string): DirectoryError {
+  return new DirectoryError(`${cause}. People who are to be kept out could be sent, so nothing is.`, remedy);
+}

@@ -1,0 +1,57 @@
+import { type Entry, firstOf } from '../roster/entry.ts';
+import { readEntry } from './entries.ts';
+import type { Syntax } from './filter/clauses.ts';
+import { equals } from './filter/filter.ts';
+import { Searcher } from './searcher.ts';
+
+const SYNTAXES: Record<string, Syntax> = {
+  '2.5.5.1': 'dn',
+  '2.5.5.8': 'boolean',
+  '2.5.5.9': 'number',
+  '2.5.5.16': 'number',
+};
+const CONSTRUCTED = 0x4;
+const CONFIDENTIAL = 0x80;
+/** Constructed, but AD can search by them. */
+const SEARCHABLE = /^(anr|createTimeStamp|modifyTimeStamp)$/i;
+
+export interface AttributeFacts {
+  readonly syntax: Syntax;
+  /** Worked out when it is read, so no filter finds it. */
+  readonly constructed: boolean;
+  /** Reading it takes a right of its own. */
+  readonly confidential: boolean;
+}
+
+/** By the lower-case names asked for. One that does not exist is absent. Undefined if the server has no AD schema. */
+export async function readSchema(
+  searcher: Searcher,
+  names: readonly string[],
+): Promise<Map<string, AttributeFacts> | undefined> {
+  const root = await readEntry(searcher, '', ['schemaNamingContext']);
+  const base = root && firstOf(root, 'schemanamingcontext');
+  if (!base) return undefined;
+  const keyOf = (name: string): string => (/^\d/.test(name) ? 'attributeID' : 'lDAPDisplayName');
+  const entries = await searcher.lookUp(names, (name) => [equals(keyOf(name), name)], {
+    base,
+    filter: equals('objectClass', 'attributeSchema'),
+    attributes: ['lDAPDisplayName', 'attributeID', 'attributeSyntax', 'systemFlags', 'searchFlags'],
+  });
+  return new Map(
+    entries.flatMap((entry) =>
+      ['ldapdisplayname', 'attributeid'].map(
+        (key) => [firstOf(entry, key)?.toLowerCase() ?? '', factsOf(entry)] as const,
+      ),
+    ),
+  );
+}
+
+function factsOf(entry: Entry): AttributeFacts {
+  const name = firstOf(entry, 'ldapdisplayname') ?? '';
+  return {
+    // objectCategory is a DN, but AD also takes the name of a class for it.
+    syntax: (name !== 'objectCategory' && SYNTAXES[firstOf(entry, 'attributesyntax') ?? '']) || 'other',
+    constructed: (Number(firstOf(entry, 'systemflags')) & CONSTRUCTED) !== 0 && !SEARCHABLE.test(name),
+    confidential: (Number(firstOf(entry, 'searchflags')) & CONFIDENTIAL) !== 0,
+  };
+}

@@ -1,0 +1,31 @@
+import { type Entry, firstOf } from './entry.ts';
+
+const ACCOUNTDISABLE = 2;
+/** accountExpires counts 100 ns from 1601. Both 0 and the largest number mean never. */
+const TICKS_IN_A_MILLISECOND = 10_000;
+const YEAR_1601 = Date.UTC(1601, 0, 1);
+
+export function isDisabled(entry: Entry): boolean {
+  return (Number(firstOf(entry, 'useraccountcontrol')) & ACCOUNTDISABLE) !== 0;
+}
+
+/** When the account ended, if that has passed. */
+export function expiredAt(entry: Entry): Date | undefined {
+  const ticks = Number(firstOf(entry, 'accountexpires'));
+  const time = YEAR_1601 + ticks / TICKS_IN_A_MILLISECOND;
+  return ticks > 0 && time <= Date.now() ? new Date(time) : undefined;
+}
+
+/** When two domain controllers make the same name, AD adds a line with CNF: to one, or renames its account. */
+export function isConflict(entry: Entry): boolean {
+  return (
+    (entry.dn.includes('CNF:') && /^(?:[^,\\]|\\.)*(\\0A|\n)CNF:/i.test(entry.dn)) ||
+    Boolean(firstOf(entry, 'samaccountname')?.startsWith('$DUPLICATE-'))
+  );
+}
+
+/** The SID of the one group whose `member` does not list the user. */
+export function primaryGroupOf(entry: Entry): string | undefined {
+  const [sid, rid] = [firstOf(entry, 'objectsid'), firstOf(entry, 'primarygroupid')];
+  return sid && rid ? `${sid.slice(0, sid.lastIndexOf('-'))}-${rid}` : undefined;
+}

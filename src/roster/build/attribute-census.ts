@@ -1,0 +1,33 @@
+import type { Entry } from '../entry.ts';
+import { type Role, ROLES } from '../model.ts';
+import type { Report } from '../problems.ts';
+import { mappedAttributes, type RosterRules } from '../rules.ts';
+
+/** Counts who has each attribute in use, since one that nobody has is a typo, or has become unreadable. */
+export class AttributeCensus {
+  private readonly counts: { readonly name: string; holders: number }[];
+
+  constructor(private readonly rules: RosterRules) {
+    const names = ROLES.flatMap((role) => [...mappedAttributes(rules, role), ...rules.mustRead[role]]);
+    this.counts = [...new Set(names.map((name) => name.toLowerCase()))].map((name) => ({ name, holders: 0 }));
+  }
+
+  add({ attributes }: Entry): void {
+    for (const count of this.counts) if (attributes.has(count.name)) count.holders++;
+  }
+
+  /** By lower-case name. */
+  holders(): Map<string, number> {
+    return new Map(this.counts.map(({ name, holders }) => [name, holders]));
+  }
+
+  reportUnseen(rolesRead: readonly Role[], report: Report): void {
+    const holders = this.holders();
+    const unseen = this.rules.namedAttributes.filter(
+      ({ role, attribute }) => rolesRead.includes(role) && holders.get(attribute.toLowerCase()) === 0,
+    );
+    for (const subject of new Set(unseen.map(({ attribute, setting }) => `${attribute} (${setting})`))) {
+      report('attribute-unseen', { subject });
+    }
+  }
+}

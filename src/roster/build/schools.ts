@@ -1,0 +1,89 @@
+import { getOrAdd, tally } from '../../base/collections.ts';
+import { AdSyncError, Exit } from '../../base/errors.ts';
+import { commonestSpelling } from '../../base/text.ts';
+import { DETAILS } from '../../catalogue/details.ts';
+import { verbatim } from '../../catalogue/phrase.ts';
+import { byNameKey, nameKey } from '../entry.ts';
+import type { School } from '../model.ts';
+import type { Report, Subject } from '../problems.ts';
+import type { RosterRules } from '../rules.ts';
+
+/** Every school id that is configured or seen, whether or not it is synced. Ids match in any case. */
+export class SchoolIndex {
+  private readonly byKey = new Map<string, School>();
+  private readonly alone = new Map<School, School[]>();
+  private readonly configured = new Set<School>();
+  private readonly spellings = new Map<School, Map<string, number>>();
+  private readonly synced: ReadonlySet<School | undefined> | undefined;
+
+  constructor(private readonly rules: RosterRules) {
+    for (const { id, name } of rules.schools) {
+      const school = this.add(id);
+      school.name = name ?? id;
+      this.configured.add(school);
+    }
+    this.synced = rules.onlySchools && new Set(rules.onlySchools.map((id) => this.find(id)));
+  }
+
+  add(id: string): School {
+    return getOrAdd(this.byKey, nameKey(id), () => ({ id, name: id, people: [], groups: [] }));
+  }
+
+  /** The school that a person's attribute names. */
+  see(spelling: string): School {
+    const school = this.add(spelling);
+    if (!this.configured.has(school)) {
+      tally(
+        getOrAdd(this.spellings, school, () => new Map<string, number>()),
+        spelling,
+      );
+    }
+    return school;
+  }
+
+  /** Nearly everyone has one school, and they share one list. */
+  listOf(schools: readonly School[]): School[] {
+    const [only] = schools;
+    return only && schools.length === 1 ? getOrAdd(this.alone, only, (school) => [school]) : schools.slice();
+  }
+
+  find(id: string): School | undefined {
+    return this.byKey.get(nameKey(id));
+  }
+
+  isSynced(school: School): boolean {
+    return this.synced?.has(school) ?? true;
+  }
+
+  /** Once everyone is read: a school that is not configured keeps its delivered id, or gets its most used spelling. */
+  settleSpellings(report: Report): void {
+    const delivered = byNameKey(this.rules.delivered.schoolIds());
+    for (const [school, uses] of this.spellings) {
+      if (/^(DC|OU|CN)=/i.test(school.id)) throw schoolsFromDn();
+      school.id = school.name = delivered.get(nameKey(school.id)) ?? commonestSpelling(uses);
+      if (!this.isSynced(school)) continue;
+      const sign = /[;|,]/.exec(school.id)?.[0];
+      if (sign) report('other-separator', subjectOfSchool(school), DETAILS.separatedBy(sign, 'AD_SchoolSeparator'));
+      if (uses.size > 1)
+        report('school-spelling', subjectOfSchool(school), verbatim([...uses.keys()].sort().join(', ')));
+    }
+  }
+
+  /** Once people and groups are placed: the schools that have any. */
+  inUse(report: Report): School[] {
+    for (const school of this.configured) {
+      if (!school.people.length && this.isSynced(school)) report('school-empty', subjectOfSchool(school));
+    }
+    return [...this.byKey.values()].filter((school) => school.people.length || school.groups.length);
+  }
+}
+
+export const USE_USER_OU = 'To give a school the people in an OU, set School.<id>.UserOU instead';
+
+function schoolsFromDn(): AdSyncError {
+  return new AdSyncError(Exit.usage, 'The school attribute holds DNs, not school ids.', `${USE_USER_OU}.`);
+}
+
+function subjectOfSchool({ id }: School): Subject {
+  return { id, subject: id, schools: [id] };
+}

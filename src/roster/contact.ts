@@ -1,0 +1,44 @@
+import { DETAILS } from '../catalogue/details.ts';
+import { Phrase } from '../catalogue/phrase.ts';
+import { type Entry, textOf, textsOf, valuesOf } from './entry.ts';
+
+const EMAIL = /^[^\s@<>,;:]+@[^\s@<>,;:]+$/;
+const POSTAL_SYNTAX = ['postaladdress', 'homepostaladdress', 'registeredaddress'];
+
+type Invalid = (detail: Phrase) => void;
+
+/** From the first attribute that has a usable address. */
+export function emailOf(entry: Entry, attributes: readonly string[], invalid?: Invalid): string | undefined {
+  for (const attribute of attributes) {
+    const plain = textOf(entry, attribute);
+    const email = plain && (mainProxyAddress(entry, attribute) ?? plain);
+    if (email && EMAIL.test(email)) return email;
+    if (email) invalid?.(DETAILS.notEmail(attribute));
+  }
+  return undefined;
+}
+
+/** In proxyAddresses the main address is the one marked SMTP: in capitals, or else the only one. */
+function mainProxyAddress(entry: Entry, attribute: string): string | undefined {
+  if (!valuesOf(entry, attribute).some((value) => value.includes(':'))) return undefined;
+  const addresses = textsOf(entry, attribute).filter((value) => /^smtp:/i.test(value));
+  const main = addresses.length === 1 ? addresses[0] : addresses.find((value) => value.startsWith('SMTP:'));
+  return main?.slice('SMTP:'.length).trim();
+}
+
+export function phoneOf(entry: Entry, attribute: string | undefined, invalid: Invalid): string | undefined {
+  const number = textOf(entry, attribute);
+  if (!attribute || !number || /\d/.test(number)) return number;
+  invalid(DETAILS.notPhone(attribute));
+  return undefined;
+}
+
+/** In a postal address, $ stands for a line break, and \24 for a $ (RFC 4517, 3.3.28). */
+export function addressOf(entry: Entry, attribute: string | undefined): string | undefined {
+  const address = textOf(entry, attribute);
+  if (!address || !/[$\\]/.test(address) || !POSTAL_SYNTAX.includes(attribute ?? '')) return address;
+  const lines = address
+    .split('$')
+    .map((line) => line.trim().replace(/\\(24|5c)/gi, (_, hex) => (hex === '24' ? '$' : '\\')));
+  return lines.filter(Boolean).join('\n') || undefined;
+}

@@ -1,0 +1,51 @@
+import { type Finding, type Found, note, pass } from '../base/finding.ts';
+import { countOf } from '../base/text.ts';
+import { clausesOf } from '../directory/filter/clauses.ts';
+import { allOf, ANY_OBJECT, type Filter, formatFilter, USERS } from '../directory/filter/filter.ts';
+import { Gate } from '../directory/gate.ts';
+import { Searcher } from '../directory/searcher.ts';
+import { dnKey } from '../roster/dn.ts';
+import type { Entry } from '../roster/entry.ts';
+
+/** How many each exclusion and each negated clause keeps out, so that one that keeps out nobody is seen. */
+export async function checkKeepingOut(searcher: Searcher, gate: Gate, found: Found): Promise<void> {
+  const { people, exclusions } = gate.selection;
+  const excluded = new Map(exclusions.map((exclusion) => [exclusion, new Set<string>()]));
+  for (const scope of people) {
+    const negated = clausesOf(scope.filter, true);
+    if (!negated.length && !exclusions.length) continue;
+    const users = await usersIn(searcher, gate, scope.bases, ANY_OBJECT);
+    for (const entry of users)
+      for (const exclusion of gate.exclusions.of(entry)) excluded.get(exclusion)?.add(entry.dn);
+    for (const clause of negated) {
+      const listed = gate.proof.groupClauses.get(scope)?.find((each) => each.clause === clause)?.members.dns;
+      const matching = new Set((await usersIn(searcher, gate, scope.bases, clause)).map(({ dn }) => dn));
+      const count = users.filter(({ dn }) => matching.has(dn) || listed?.has(dnKey(dn))).length;
+      found(keepsOut(scope.filterSetting, `(!${formatFilter(clause)})`, count));
+    }
+  }
+  for (const [{ setting, dn }, users] of excluded) found(keepsOut(setting, dn, users.size));
+}
+
+async function usersIn(
+  searcher: Searcher,
+  { exclusions }: Gate,
+  bases: readonly string[],
+  filter: Filter,
+): Promise<Entry[]> {
+  const users = new Map<string, Entry>();
+  const search = {
+    scope: 'sub',
+    filter: allOf(USERS, filter),
+    attributes: ['objectSid', ...exclusions.attributes],
+  } as const;
+  for (const base of bases) await searcher.forEach({ ...search, base }, (entry) => users.set(entry.dn, entry));
+  return [...users.values()];
+}
+
+function keepsOut(setting: string, what: string, count: number): Finding {
+  const message = `${what} keeps out ${countOf(count, 'user')} in the OUs.`;
+  return count
+    ? pass(setting, message)
+    : note(setting, message, 'If it should keep someone out, try them with "AdSync explain".');
+}
