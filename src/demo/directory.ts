@@ -16,7 +16,7 @@ import { MessageSplitter } from '../directory/ldapjs/wire.ts';
 import type { Certificates } from './certificates.ts';
 import { type LdapRequest, readRequest } from './ldap-request.ts';
 import { listenOnLoopback, LOOPBACK } from './loopback.ts';
-import { type Answer, answerSearch } from './search.ts';
+import { type Answer, answerSearch, COOKIE_LOST } from './search.ts';
 import type { Tree } from './tree.ts';
 
 const NEEDS_BIND = { code: 1, diagnostic: '000004DC: LdapErr: a bind must come first, data 0' };
@@ -29,6 +29,8 @@ export interface BuiltInDirectory {
   readonly ldapsUrl: string;
   /** AD's MaxValRange. */
   maxValues: number;
+  /** How many of the next paging cookies to have forgotten, as AD does when its pool is full. */
+  cookiesToLose: number;
   /** Sees each request before it is answered, and may change or hold back the answer. */
   intercept?(request: LdapRequest, answer: Answer, socket: Socket): Answer | Promise<Answer>;
   close(): void;
@@ -46,6 +48,10 @@ export async function startDirectory(
   function serve(socket: Socket): void {
     let bound = false;
     const usualAnswer = (request: LdapRequest): Answer => {
+      if (request.type === 'search' && request.paging?.cookie.length && directory.cookiesToLose) {
+        directory.cookiesToLose--;
+        return COOKIE_LOST;
+      }
       if (request.type === 'search') return bound ? answerSearch(tree, request, directory.maxValues) : NEEDS_BIND;
       if (request.type !== 'bind') return { code: 0 };
       if (!(socket instanceof TLSSocket)) return NEEDS_TLS;
@@ -80,6 +86,7 @@ export async function startDirectory(
     ldapUrl: `LDAP://${LOOPBACK}:${plain.port}/`,
     ldapsUrl: `LDAPS://${LOOPBACK}:${secure.port}/`,
     maxValues: 1500,
+    cookiesToLose: 0,
     close() {
       plain.close();
       secure.close();

@@ -1,31 +1,80 @@
+import { getOrAdd } from '../base/collections.ts';
+import { withoutAccents } from '../base/text.ts';
+import { isBinary } from '../directory/client/values.ts';
+import { type Clause, MATCHING_RULES, usualSyntax } from '../directory/filter/clauses.ts';
 import type { Filter } from '../directory/filter/filter.ts';
-import { dnKey } from '../roster/dn.ts';
-import { fold } from '../base/text.ts';
-import type { TreeEntry } from './tree.ts';
+import { placeKey } from '../roster/dn.ts';
+import { Tree, type TreeEntry } from './tree.ts';
 
-const BIT_AND = '1.2.840.113556.1.4.803';
-const BIT_OR = '1.2.840.113556.1.4.804';
+type Test = (entry: TreeEntry) => boolean;
 
-/** Whether an entry fits a filter, without regard to case as in AD. */
-export function matches(filter: Filter, entry: TreeEntry): boolean {
-  if ('filters' in filter)
-    return filter.filters[filter.type === 'and' ? 'every' : 'some']((clause) => matches(clause, entry));
-  if (filter.type === 'not') return !matches(filter.filter, entry);
-  const name = filter.attribute.toLowerCase();
-  const comparable = (bytes: Buffer): string => {
-    if (name === 'objectsid' || name === 'objectguid') return bytes.toString('hex');
-    return name === 'member' || name === 'distinguishedname' ? dnKey(bytes.toString()) : fold(bytes.toString());
-  };
-  return (entry.attributes.get(name)?.values ?? []).map(comparable).some((value) => {
-    if (filter.type === 'present') return true;
-    if (filter.type === 'substrings') return fitsParts(value, filter.parts.map(comparable));
-    const wanted = comparable(filter.value);
-    if (filter.type === '>=') return value.localeCompare(wanted, 'en', { numeric: true }) >= 0;
-    if (filter.type === '<=') return value.localeCompare(wanted, 'en', { numeric: true }) <= 0;
-    const rule = filter.type === 'extensible' ? filter.rule : '';
-    if (rule === BIT_AND) return (~Number(value) & Number(wanted)) === 0;
-    return rule === BIT_OR ? (Number(value) & Number(wanted)) !== 0 : value === wanted;
-  });
+/** A filter as AD applies it: blind to case and accents, with no wildcard on a DN, and with :dn ignored. */
+export function matcher(filter: Filter, tree: Tree): Test {
+  if (filter.type === 'not') {
+    const test = matcher(filter.filter, tree);
+    return (entry) => !test(entry);
+  }
+  if (!('filters' in filter)) return clauseMatcher(filter, tree);
+  if (filter.type === 'or') return alternatives(filter.filters, tree);
+  const tests = filter.filters.map((part) => matcher(part, tree));
+  return (entry) => tests.every((test) => test(entry));
+}
+
+/** A look-up has hundreds of values for one attribute, which are tried as a set. */
+function alternatives(filters: readonly Filter[], tree: Tree): Test {
+  const wanted = new Map<string, Set<string>>();
+  const tests: Test[] = [];
+  for (const filter of filters) {
+    const name = filter.type === '=' && filter.attribute.toLowerCase();
+    if (name) getOrAdd(wanted, name, () => new Set<string>()).add(comparable(name, filter.value));
+    else tests.push(matcher(filter, tree));
+  }
+  for (const [name, values] of wanted)
+    tests.push((entry) => valuesIn(entry, name, tree).some((value) => values.has(value)));
+  return (entry) => tests.some((test) => test(entry));
+}
+
+function clauseMatcher(clause: Clause, tree: Tree): Test {
+  const name = clause.attribute.toLowerCase();
+  if (clause.type === 'present') return (entry) => tree.read(entry, name) !== undefined;
+  if (clause.type === 'extensible' && clause.rule === MATCHING_RULES.inChain)
+    return (entry) => chainFrom(entry, name, tree).has(comparable(name, clause.value));
+  const fits = valueTest(clause, name);
+  return (entry) => valuesIn(entry, name, tree).some(fits);
+}
+
+function valueTest(clause: Exclude<Clause, { type: 'present' }>, name: string): (value: string) => boolean {
+  if (clause.type === 'substrings') {
+    const parts = clause.parts.map((part) => comparable('', part));
+    return (value) => usualSyntax(name) !== 'dn' && fitsParts(value, parts);
+  }
+  const wanted = comparable(name, clause.value);
+  const order = (value: string): number => value.localeCompare(wanted, 'en', { numeric: true });
+  if (clause.type === '>=') return (value) => order(value) >= 0;
+  if (clause.type === '<=') return (value) => order(value) <= 0;
+  const rule = clause.type === 'extensible' ? clause.rule : '';
+  if (rule === MATCHING_RULES.bitAnd) return (value) => (~Number(value) & Number(wanted)) === 0;
+  return rule === MATCHING_RULES.bitOr
+    ? (value) => (Number(value) & Number(wanted)) !== 0
+    : (value) => value === wanted;
+}
+
+function chainFrom(entry: TreeEntry, name: string, tree: Tree): Set<string> {
+  const reached = new Set(valuesIn(entry, name, tree));
+  for (const dn of reached) {
+    const next = tree.get(dn);
+    for (const further of next ? valuesIn(next, name, tree) : []) reached.add(further);
+  }
+  return reached;
+}
+
+function valuesIn(entry: TreeEntry, name: string, tree: Tree): string[] {
+  return tree.read(entry, name)?.values.map((value) => comparable(name, value)) ?? [];
+}
+
+function comparable(name: string, bytes: Buffer): string {
+  if (isBinary(name)) return bytes.toString('hex');
+  return usualSyntax(name) === 'dn' ? placeKey(bytes.toString()) : withoutAccents(bytes.toString().toLowerCase());
 }
 
 function fitsParts(value: string, [first = '', ...others]: readonly string[]): boolean {

@@ -1,7 +1,10 @@
+import { fold } from '../base/text.ts';
 import { PAGE_SIZE } from '../directory/client/directory.ts';
 import { NO_SUCH_OBJECT } from '../directory/client/failures.ts';
+import { attributesIn } from '../directory/filter/filter.ts';
 import type { SearchRequest } from './ldap-request.ts';
-import { matches } from './match.ts';
+import { matcher } from './match.ts';
+import { CONSTRUCTED, SCHEMA, schemaOf } from './schema.ts';
 import type { Tree, TreeEntry } from './tree.ts';
 
 const SIZE_LIMIT_EXCEEDED = 4;
@@ -20,16 +23,24 @@ interface AnswerAttribute {
   readonly values: Buffer[];
 }
 
-/** Answers as AD does where Samba does not: at most 1,000 entries at a time, and at most `maxValues` values. */
+const ROOT_ENTRY = { dn: '', attributes: [{ type: 'schemaNamingContext', values: [Buffer.from(SCHEMA)] }] };
+const CANNOT_SEARCH = { code: 18, diagnostic: '00002120: SvcErr: problem 5012 (DIR_ERROR), data 0' };
+export const COOKIE_LOST = { code: 12, diagnostic: '00000057: LdapErr: Error processing control, data 0' };
+
+/** Answers as AD may where Samba does not: at most 1,000 entries at a time, and `maxValues` values, listed backwards. */
 export function answerSearch(
-  tree: Tree,
+  objects: Tree,
   { base, scope, filter, attributes, paging }: SearchRequest,
   maxValues: number,
 ): Answer {
+  if (!base) return { code: 0, entries: [ROOT_ENTRY] };
+  if (attributesIn(filter).some((name) => CONSTRUCTED.map(fold).includes(fold(name)))) return CANNOT_SEARCH;
+  const tree = base === SCHEMA ? schemaOf(objects) : objects;
   // AD does not find a base whose åäö are written as hex escapes.
   const root = /\\[89a-f][0-9a-f]/i.test(base) ? undefined : tree.get(base);
   if (!root) return { code: NO_SUCH_OBJECT, diagnostic: '0000208D: NameErr: problem 2001 (NO_OBJECT), data 0' };
-  const found = (scope === 'base' ? [root] : tree.under(base)).filter((entry) => matches(filter, entry));
+  const found = (scope === 'base' ? [root] : tree.under(base)).filter(matcher(filter, tree));
+
   const start = Number(paging?.cookie.toString() ?? 0);
   const end = start + Math.min(paging?.size ?? PAGE_SIZE, PAGE_SIZE);
   const more = end < found.length;
@@ -41,23 +52,23 @@ export function answerSearch(
     code: more && !paging ? SIZE_LIMIT_EXCEEDED : 0,
     entries: found
       .slice(start, end)
-      .map((entry) => ({ dn: entry.dn, attributes: select(entry, attributes, maxValues) })),
+      .map((entry) => ({ dn: entry.dn, attributes: select(tree, entry, attributes, maxValues) })),
     references: partitions.map((partition) => `ldap://127.0.0.1/${partition},${base}`),
     cookie: paging && Buffer.from(more ? String(end) : ''),
   };
 }
 
-function select(entry: TreeEntry, asked: readonly string[], maxValues: number): AnswerAttribute[] {
-  const names = !asked.length || asked.includes('*') ? [...entry.attributes.keys()] : asked;
+function select(tree: Tree, entry: TreeEntry, asked: readonly string[], maxValues: number): AnswerAttribute[] {
+  const names = !asked.length || asked.includes('*') ? [...new Set([...entry.attributes.keys(), 'memberof'])] : asked;
   return names.flatMap((description) => {
     const [name = '', range] = description.toLowerCase().split(';range=');
-    const attribute = entry.attributes.get(name);
+    const attribute = tree.read(entry, name);
     if (!attribute) return [];
     const low = parseInt(range ?? '0', 10);
     const values = attribute.values.slice(low, low + maxValues);
     const isLast = low + maxValues >= attribute.values.length;
     const type =
       isLast && !range ? attribute.name : `${attribute.name};range=${low}-${isLast ? '*' : low + maxValues - 1}`;
-    return [{ type, values }];
+    return [{ type, values: type === attribute.name ? values : values.reverse() }];
   });
 }

@@ -1,23 +1,33 @@
 import { createHash } from 'node:crypto';
-import { sidToBytes } from '../directory/client/values.ts';
 import { getOrAdd } from '../base/collections.ts';
-import { dnKey, parseDn } from '../roster/dn.ts';
+import { sidToBytes } from '../directory/client/values.ts';
+import { parentOf, parseDn, placeKey } from '../roster/dn.ts';
 import { parseLdif } from './ldif.ts';
 
 const DOMAIN_SID = 'S-1-5-21-1-2-3';
+const NEVER = '9223372036854775807';
 
 type Values = string | Buffer | readonly (string | Buffer)[] | undefined;
 
 export interface TreeEntry {
   readonly dn: string;
+  /** Lower-case names of the attributes that the account may not read. */
+  readonly hidden: Set<string>;
   /** By lower-case name. */
-  readonly attributes: Map<string, { readonly name: string; readonly values: readonly Buffer[] }>;
+  readonly attributes: Map<string, TreeAttribute>;
+}
+
+interface TreeAttribute {
+  readonly name: string;
+  readonly values: readonly Buffer[];
 }
 
 /** The built-in directory's objects. Like AD, it gives each new one its ids and its naming attributes. */
 export class Tree {
   private readonly entries = new Map<string, TreeEntry>();
   private nextRid = 1100;
+  /** Each member's groups. Made when asked for, and dropped at each change. */
+  private backlinks: Map<string, Buffer[]> | undefined;
 
   constructor(ldif: string) {
     for (const { dn, attributes } of parseLdif(ldif)) {
@@ -28,14 +38,29 @@ export class Tree {
   }
 
   get(dn: string): TreeEntry | undefined {
-    return this.entries.get(dnKey(dn));
+    return this.entries.get(placeKey(dn));
   }
 
   under(base: string): TreeEntry[] {
-    const baseKey = dnKey(base);
-    return [...this.entries]
-      .filter(([key]) => key === baseKey || key.endsWith(`,${baseKey}`))
-      .map(([, entry]) => entry);
+    const baseKey = placeKey(base);
+    const [under, suffix] = [[] as TreeEntry[], `,${baseKey}`];
+    for (const [key, entry] of this.entries) if (key === baseKey || key.endsWith(suffix)) under.push(entry);
+    return under;
+  }
+
+  /** An attribute as the account sees it. Unless it was set outright, memberOf follows the groups' `member`. */
+  read(entry: TreeEntry, lowerCaseName: string): TreeAttribute | undefined {
+    if (entry.hidden.has(lowerCaseName)) return undefined;
+    const own = entry.attributes.get(lowerCaseName);
+    const groups = !own && lowerCaseName === 'memberof' && this.groupsOf(entry.dn);
+    return groups ? { name: 'memberOf', values: groups } : own;
+  }
+
+  /** The names of all attributes that any object has. */
+  attributeNames(): Set<string> {
+    return new Set(
+      [...this.entries.values()].flatMap(({ attributes }) => [...attributes.values()].map(({ name }) => name)),
+    );
   }
 
   add(dn: string, attributes: Record<string, Values>): void {
@@ -49,7 +74,7 @@ export class Tree {
       objectGUID: createHash('sha256').update(String(rid)).digest().subarray(0, 16),
       objectSid: isAccount || objectClass === 'group' ? `${DOMAIN_SID}-${rid}` : undefined,
       objectCategory: objectClass === 'user' || objectClass === 'contact' ? 'person' : objectClass,
-      ...(isAccount && { userAccountControl: '512', primaryGroupID: '513' }),
+      ...(isAccount && { userAccountControl: '512', primaryGroupID: '513', accountExpires: NEVER }),
       ...attributes,
       objectClass: objectClass === 'computer' ? ['user', 'computer'] : objectClass,
     });
@@ -57,7 +82,12 @@ export class Tree {
 
   /** An undefined value takes the attribute away. A SID may be given as text. */
   set(dn: string, changes: Record<string, Values>): void {
-    const { attributes } = getOrAdd(this.entries, dnKey(dn), (): TreeEntry => ({ dn, attributes: new Map() }));
+    const { attributes } = getOrAdd(this.entries, placeKey(dn), (): TreeEntry => ({
+      dn,
+      hidden: new Set(),
+      attributes: new Map(),
+    }));
+    this.backlinks = undefined;
     for (const [name, given] of Object.entries(changes)) {
       const toBytes = (value: string): Buffer => (name === 'objectSid' ? sidToBytes(value) : Buffer.from(value));
       const values = [given ?? []].flat().map((value) => (typeof value === 'string' ? toBytes(value) : value));
@@ -66,8 +96,42 @@ export class Tree {
     }
   }
 
-  /** With all that is under it. */
+  /** With all that is under it, and out of its groups. */
   remove(dn: string): void {
-    for (const entry of this.under(dn)) this.entries.delete(dnKey(entry.dn));
+    const keys = new Set(this.under(dn).map((entry) => placeKey(entry.dn)));
+    this.relink(keys, []);
+    for (const key of keys) this.entries.delete(key);
+    this.backlinks = undefined;
+  }
+
+  /** Moves one object to another OU. It keeps its ids and its groups. Gives its new DN. */
+  move(dn: string, ou: string): string {
+    const [key, moved] = [placeKey(dn), dn.slice(0, -parentOf(dn).length) + ou];
+    this.relink(new Set([key]), [Buffer.from(moved)]);
+    const entry = this.entries.get(key);
+    this.entries.delete(key);
+    if (entry) this.entries.set(placeKey(moved), { ...entry, dn: moved });
+    this.set(moved, { distinguishedName: moved });
+    return moved;
+  }
+
+  private relink(keys: ReadonlySet<string>, replacement: readonly Buffer[]): void {
+    for (const group of new Set([...keys].flatMap((key) => this.groupsOf(key) ?? []).map(String))) {
+      const members = this.get(group)?.attributes.get('member')?.values ?? [];
+      this.set(group, {
+        member: members.flatMap((member) => (keys.has(placeKey(member.toString())) ? replacement : [member])),
+      });
+    }
+  }
+
+  private groupsOf(dn: string): Buffer[] | undefined {
+    if (!this.backlinks) {
+      this.backlinks = new Map();
+      for (const { dn: group, attributes } of this.entries.values()) {
+        for (const member of attributes.get('member')?.values ?? [])
+          getOrAdd(this.backlinks, placeKey(member.toString()), () => []).push(Buffer.from(group));
+      }
+    }
+    return this.backlinks.get(placeKey(dn));
   }
 }
