@@ -59,7 +59,7 @@ export const COMMANDS: Record<string, Command> = {
   },
   explain: {
     summary: 'Say why a person is or is not sent, and with what',
-    positional: ['who', 'An account name, an e-mail address or a SID'],
+    positional: ['who', 'A name, an account name, an e-mail address or a SID'],
     examples: [['explain marta.sjo', 'Why is this pupil not in Skolon?']],
     load: () => import('./explain.ts'),
   },

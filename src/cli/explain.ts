@@ -1,12 +1,13 @@
+import { AdSyncError, Exit, type ExitCode } from '../base/errors.ts';
+import { PROBLEM_KINDS } from '../catalogue/problems.ts';
 import { loadConfig } from '../config/files/load.ts';
 import { sourceSettings } from '../config/settings.ts';
-import { withDirectory } from '../directory/connect.ts';
-import { AdSyncError, Exit, type ExitCode } from '../base/errors.ts';
+import { withGate } from '../directory/read-roster.ts';
 import { personJson } from '../report/roster-json.ts';
 import type { Terminal } from '../report/terminal.ts';
 import { fullName, type GroupKind, type Person, ROLE_WORD } from '../roster/model.ts';
-import { PROBLEM_KINDS } from '../roster/problems.ts';
 import { explain, type Explanation } from '../verify/explain.ts';
+import { findPerson } from '../verify/find-person.ts';
 import type { Arguments } from './arguments.ts';
 
 const VERDICTS: Record<Explanation['verdict'], string> = {
@@ -15,36 +16,48 @@ const VERDICTS: Record<Explanation['verdict'], string> = {
   'left-out': 'is not sent: they are left out',
   'filtered-out': 'is not sent: they are filtered out',
   'outside-ous': 'is not sent: they are outside the OUs',
+  excluded: 'is not sent: they are excluded',
 };
+const MOST_IN_FULL = 3;
+const MOST_LISTED = 50;
 
 export async function run({ config, who = '' }: Arguments, terminal: Terminal): Promise<ExitCode> {
   const settings = sourceSettings(loadConfig(config), terminal);
   const name = who.trim().normalize();
-  const found = name
-    ? await withDirectory(settings.connection, terminal, (searcher) => explain(name, searcher, settings))
-    : [];
-  if (!found.length) {
+  const { matches, found } = await withGate(settings, terminal, async (searcher, gate) => {
+    const entries = name ? await findPerson(name, searcher, gate) : [];
+    return { matches: entries.length, found: await explain(entries.slice(0, MOST_LISTED), searcher, gate) };
+  });
+  if (!matches) {
     throw new AdSyncError(
       Exit.usage,
       `No user "${name}" was found in ${settings.selection.domain}.`,
-      'Give the account name, the e-mail address or the SID.',
+      'Give the account name, the e-mail address, the SID, or another part of the name.',
     );
   }
-  for (const { subject, verdict, dn, selection, problems, person } of found) {
-    terminal.print([`${subject} ${VERDICTS[verdict]}.`], verdict === 'sent' ? 'green' : 'yellow');
-    const troubles = problems.map(
-      ({ code, detail }) =>
-        `${PROBLEM_KINDS[code].title}${detail ? `: ${detail}` : ''} [${code}]. ${PROBLEM_KINDS[code].remedy}`,
-    );
-    terminal.print(
-      [dn, ...selection, ...troubles, ...(person ? describePerson(person) : [])].map((line) => `  ${line}`),
-    );
+
+  if (matches > 1)
+    terminal.print([
+      `${matches} users match "${name}"${matches > found.length ? `, and these are the first ${found.length}` : ''}:`,
+    ]);
+  for (const each of found) {
+    terminal.print([`${each.subject} ${VERDICTS[each.verdict]}.`], each.verdict === 'sent' ? 'green' : 'yellow');
+    terminal.print((matches > MOST_IN_FULL ? [each.dn] : describe(each)).map((line) => `  ${line}`));
   }
+  if (matches > MOST_IN_FULL) terminal.print(['For the reasons, ask again with the account name in parentheses.']);
   terminal.json({
     exitCode: Exit.ok,
     people: found.map((each) => ({ ...each, person: each.person ? personJson(each.person) : null })),
   });
   return Exit.ok;
+}
+
+function describe({ dn, selection, problems, person }: Explanation): string[] {
+  const troubles = problems.map(({ code, detail }) => {
+    const { title, remedy } = PROBLEM_KINDS[code];
+    return `${title.en}${detail ? `: ${detail.en}` : ''} [${code}]. ${remedy.en}`;
+  });
+  return [dn, ...selection, ...troubles, ...(person ? describePerson(person) : [])];
 }
 
 function describePerson(person: Person): string[] {

@@ -1,92 +1,76 @@
-import { allOf, anyOf, equals, type Filter, formatFilter, USERS } from '../directory/filter/filter.ts';
-import { readRoster } from '../directory/read-roster.ts';
+import { PROBLEM_KINDS } from '../catalogue/problems.ts';
+import { type Filter, formatFilter } from '../directory/filter/filter.ts';
+import { Gate } from '../directory/gate.ts';
+import { readThrough } from '../directory/read-roster.ts';
 import type { Searcher } from '../directory/searcher.ts';
-import type { Scope, SourceSettings } from '../directory/selection.ts';
-import { isSid, sidToBytes } from '../directory/client/values.ts';
+import type { PeopleScope } from '../directory/selection.ts';
+import type { BuiltRoster } from '../roster/build/builder.ts';
 import { isWithin } from '../roster/dn.ts';
 import type { Entry } from '../roster/entry.ts';
-import { type Person, ROLE_WORD, ROLES } from '../roster/model.ts';
-import { subjectOfEntry } from '../roster/person.ts';
-import { type Problem, PROBLEM_KINDS, type Subject } from '../roster/problems.ts';
+import { type Person, ROLE_WORD } from '../roster/model.ts';
+import { type Problem, type Subject, subjectOfEntry } from '../roster/problems.ts';
 
 export interface Explanation extends Subject {
   readonly dn: string;
-  readonly verdict: 'sent' | 'not-imported' | 'left-out' | 'filtered-out' | 'outside-ous';
+  readonly verdict: 'sent' | 'not-imported' | 'left-out' | 'filtered-out' | 'outside-ous' | 'excluded';
   /** How each role's OUs and filter treat them. */
   readonly selection: readonly string[];
   readonly problems: readonly Problem[];
   readonly person: Person | undefined;
 }
 
-/** One for each user that `who` may mean. It builds the real roster, so that it cannot disagree with a sync. */
-export async function explain(
-  who: string,
-  searcher: Searcher,
-  { selection, rules }: SourceSettings,
-): Promise<Explanation[]> {
-  const emailAttributes = ROLES.flatMap((role) => rules.attributes[role].email);
-  const attributes = ['objectSid', 'sAMAccountName', 'givenName', 'sn'];
-  const entries = await searcher.all({
-    base: selection.domain,
-    scope: 'sub',
-    filter: allOf(USERS, filterFor(who, emailAttributes)),
-    attributes,
-  });
+/** One for each entry. It builds the real roster, so that it cannot disagree with a sync. */
+export async function explain(entries: readonly Entry[], searcher: Searcher, gate: Gate): Promise<Explanation[]> {
   if (!entries.length) return [];
-
-  const { roster, problems: allProblems } = await readRoster(searcher, selection, rules);
-  const explanations: Explanation[] = [];
-  for (const entry of entries) {
-    const subject = subjectOfEntry(entry);
-    const trials = [];
-    for (const scope of selection.people)
-      trials.push(await trySelection(entry, scope, ROLE_WORD[scope.role], searcher));
-    const person = roster.people.find(({ id }) => id === subject.id);
-    const problems = allProblems.filter((problem) =>
-      subject.id ? problem.id === subject.id : problem.subject === subject.subject,
-    );
-    const leftOut = problems.some(({ code }) => PROBLEM_KINDS[code].effect === 'left-out');
-    const whyNot = leftOut ? 'left-out' : trials.some(({ inside }) => inside) ? 'filtered-out' : 'outside-ous';
-    const verdict = !person ? whyNot : person.groups.length ? 'sent' : 'not-imported';
-    explanations.push({
-      ...subject,
-      dn: entry.dn,
-      verdict,
-      selection: trials.map(({ text }) => text),
-      problems,
-      person,
-    });
+  const built = (await readThrough(searcher, gate)).finish();
+  const trials: Trial[] = [];
+  for (const scope of gate.selection.people) {
+    const inside = entries.filter((entry) => gate.covers(scope, entry));
+    trials.push({ scope, inside: new Set(inside), unmet: await gate.unmetConditions(scope, inside) });
   }
-  return explanations;
+  return entries.map((entry) => explainExcluded(entry, gate) ?? explainOther(entry, built, trials));
 }
 
-function filterFor(who: string, emailAttributes: readonly string[]): Filter {
-  if (isSid(who)) return equals('objectSid', sidToBytes(who));
-  if (!who.includes('@'))
-    return anyOf([
-      equals('sAMAccountName', who.replace(/^.*\\/, '') || who),
-      equals('cn', who),
-      equals('displayName', who),
-    ]);
-  const names = new Set([...emailAttributes, 'mail', 'userprincipalname']);
-  return anyOf([...[...names].map((name) => equals(name, who)), equals('proxyAddresses', `smtp:${who}`)]);
+/** How one role's OUs and filter treat those who are asked about. */
+interface Trial {
+  readonly scope: PeopleScope;
+  readonly inside: ReadonlySet<Entry>;
+  readonly unmet: ReadonlyMap<Entry, readonly Filter[]>;
 }
 
-async function trySelection(
-  { dn }: Entry,
-  scope: Scope,
-  role: string,
-  searcher: Searcher,
-): Promise<{ inside: boolean; text: string }> {
+function explainExcluded(entry: Entry, { exclusions }: Gate): Explanation | undefined {
+  const selection = exclusions.of(entry).map(({ setting, dn }) => `Excluded by ${setting} (${dn}).`);
+  if (!selection.length) return undefined;
+  return { ...subjectOfEntry(entry), dn: entry.dn, verdict: 'excluded', selection, problems: [], person: undefined };
+}
+
+function explainOther(entry: Entry, built: BuiltRoster, trials: readonly Trial[]): Explanation {
+  const subject = subjectOfEntry(entry);
+  const person = built.roster.people.find(({ id }) => id === subject.id);
+  const problems = built.problems.filter((problem) =>
+    subject.id ? problem.id === subject.id : problem.subject === subject.subject,
+  );
+  const leftOut = problems.some(({ code }) => PROBLEM_KINDS[code].effect === 'left-out');
+  const whyNot = leftOut ? 'left-out' : trials.some(({ inside }) => inside.has(entry)) ? 'filtered-out' : 'outside-ous';
+  const verdict = !person ? whyNot : person.groups.length ? 'sent' : 'not-imported';
+  return {
+    ...subject,
+    dn: entry.dn,
+    verdict,
+    selection: trials.map((trial) => describeTrial(entry, trial)),
+    problems,
+    person,
+  };
+}
+
+function describeTrial(entry: Entry, { scope, inside, unmet }: Trial): string {
   const { bases, filter, baseSetting, filterSetting } = scope;
-  if (!bases.some((base) => isWithin(dn, base)))
-    return { inside: false, text: `Not a ${role}: outside ${baseSetting} (${bases.join(' | ')}).` };
-  const unmet: string[] = [];
-  for (const clause of filter?.type === 'and' ? filter.filters : filter ? [filter] : []) {
-    if (!(await searcher.count({ base: dn, scope: 'base', filter: clause }))) unmet.push(formatFilter(clause));
-  }
-  const text = unmet.length
-    ? `Not a ${role}: in ${baseSetting}, but filtered out by ${unmet.join(' and ')} in ${filterSetting}.`
-    : `Selected as a ${role} by ${baseSetting}${filter ? ` and ${filterSetting}` : ''}.`;
-  return { inside: true, text };
+  const role = ROLE_WORD[scope.role];
+  const failed = unmet.get(entry)?.map(formatFilter);
+  if (failed)
+    return `Not a ${role}: in ${baseSetting}, but filtered out by ${failed.join(' and ')} in ${filterSetting}.`;
+  if (inside.has(entry)) return `Selected as a ${role} by ${baseSetting}${filter ? ` and ${filterSetting}` : ''}.`;
+  return bases.some((base) => isWithin(entry.dn, base))
+    ? `Not a ${role}: the other role's OU lies inside ${baseSetting}, and the deeper OU decides.`
+    : `Not a ${role}: outside ${baseSetting} (${bases.join(' | ')}).`;
 }

@@ -1,0 +1,60 @@
+import { fold, withoutAccents } from '../base/text.ts';
+import { isSid } from '../directory/client/values.ts';
+import { byDn, bySid } from '../directory/entries.ts';
+import { type Filter, USERS } from '../directory/filter/filter.ts';
+import { Gate } from '../directory/gate.ts';
+import { Searcher } from '../directory/searcher.ts';
+import { byAddress, domainsOf, findUsers } from '../directory/trace.ts';
+import { type Entry, textOf } from '../roster/entry.ts';
+
+/** Spellings that sound the same in Swedish, as in Carlsson and Karlson, or Sophia and Sofia. */
+const SOUNDS: readonly (readonly [RegExp, string])[] = [
+  [/ph/g, 'f'],
+  [/th/g, 't'],
+  [/ch(?=r)|ck|q|c(?![eiyh])/g, 'k'],
+  [/[cz]/g, 's'],
+  [/w/g, 'v'],
+  [/[øœ]/g, 'o'],
+  [/æ/g, 'a'],
+  [/(.)\1/g, '$1'],
+];
+
+/**
+ * The users that `who` may mean: a SID, an address, an account name, or else a name as it sounds. Someone who is
+ * excluded is found only if the question can mean nobody else.
+ */
+export async function findPerson(who: string, searcher: Searcher, gate: Gate): Promise<Entry[]> {
+  const exactly = (key: string): Filter[] =>
+    isSid(key) ? bySid(key) : byAddress(key.replace(/^.*\\/, '') || key, gate.rules);
+  const known = await findUsers(searcher, gate, [who], exactly);
+  if (known.length || isSid(who) || who.includes('@')) return known;
+
+  const { whole, partly } = await searchNames(wordsOf(who), searcher, gate);
+  const entries = await findUsers(searcher, gate, whole.length ? whole : partly, byDn);
+  const shown = whole.length === 1 ? entries : entries.filter((entry) => !gate.isExcluded(entry));
+  return shown.sort((a, b) => a.dn.localeCompare(b.dn, 'sv'));
+}
+
+/** DNs. No server knows how a name sounds, so all names are read. */
+async function searchNames(
+  asked: readonly string[],
+  searcher: Searcher,
+  gate: Gate,
+): Promise<{ whole: string[]; partly: string[] }> {
+  const found = { whole: [] as string[], partly: [] as string[] };
+  const attributes = ['givenname', 'sn', 'cn', 'displayname'];
+  for (const base of asked.length ? domainsOf(gate.selection.people) : []) {
+    await searcher.forEach({ base, scope: 'sub', filter: USERS, attributes }, (entry) => {
+      const [given = [], family = [], ...others] = attributes.map((name) => wordsOf(textOf(entry, name) ?? ''));
+      const names = [[...given, ...family], ...others];
+      if (names.some((name) => name.toSorted().join() === asked.toSorted().join())) found.whole.push(entry.dn);
+      else if (asked.every((word) => names.flat().some((own) => own.startsWith(word)))) found.partly.push(entry.dn);
+    });
+  }
+  return found;
+}
+
+function wordsOf(name: string): string[] {
+  const heard = SOUNDS.reduce((text, [spelling, sound]) => text.replace(spelling, sound), withoutAccents(fold(name)));
+  return heard.match(/[\p{L}\d]+/gu) ?? [];
+}
