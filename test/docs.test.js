@@ -21,7 +21,10 @@ it.each([
 });
 
 it('documents every command and flag', () => {
-  const flags = [GLOBAL_OPTIONS, ...Object.values(COMMANDS).map(({ options }) => options ?? {})].flatMap(Object.keys);
+  const flags = [GLOBAL_OPTIONS, ...Object.values(COMMANDS).map(({ options }) => options ?? {})]
+    .flatMap(Object.entries)
+    .filter(([, { hidden }]) => !hidden)
+    .map(([name]) => name);
   for (const word of [...Object.keys(COMMANDS).map((name) => `\`${name}`), ...flags.map((flag) => `--${flag}`)]) {
     expect(read('docs/commands.md')).toContain(word);
   }

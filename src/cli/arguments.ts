@@ -15,6 +15,7 @@ export interface Arguments {
   readonly print?: boolean;
   readonly remove?: boolean;
   readonly try?: boolean;
+  readonly tryInto?: string;
   readonly restrictFolder?: boolean;
   /** Every --against, in the order given. */
   readonly against?: readonly string[];

@@ -80,6 +80,7 @@ export const COMMANDS: Record<string, Command> = {
       print: flag("Print the task's XML, and register nothing"),
       remove: flag('Remove the task'),
       try: flag("Run check and a dry run once as the task's account, and register nothing"),
+      'try-into': { ...text("What --try's task runs: it writes its result in this file"), hidden: true },
       'restrict-folder': flag("Let only administrators and the task's account into AdSync's folder, without asking"),
     },
     examples: [['schedule --at 03:15', 'Sync every night at 03:15']],

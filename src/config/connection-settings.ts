@@ -50,11 +50,18 @@ export function readConnection(reader: SettingsReader, { domain }: Place): Conne
   return {
     client,
     servers,
+    domains: namedDomains(reader, domain),
     credentials: readCredentials(reader, client, domain),
     allowPlaintext,
     extraCas: reader.get('CaFile') ?? [],
     timeoutSeconds: reader.get('AD_TimeoutSeconds'),
   };
+}
+
+function namedDomains(reader: SettingsReader, domain: Dn): string[] {
+  const keys = ['AD_DirectoryEntryString', 'AD_StudentOU', 'AD_TeacherOU'] as const;
+  const dns = keys.flatMap((key) => reader.get(key) ?? []).map(({ dn = [] }) => domainOf(dn));
+  return [domain, ...dns].map(dnsNameOf).filter(Boolean);
 }
 
 function toServer({ scheme, host, port = PORTS[scheme], dn = [] }: DirectoryPath, domain: Dn): Server {

@@ -4,10 +4,12 @@ import { countOf } from '../base/text.ts';
 import type { ConnectionSettings } from '../directory/client/directory.ts';
 import type { SourceSettings } from '../directory/selection.ts';
 import type { GuardLimits } from '../guard/rules.ts';
+import type { Format } from '../skolon/format.ts';
 import { type Place, readConnection, readPlace } from './connection-settings.ts';
 import { type DeliverySettings, readDelivery } from './delivery-settings.ts';
 import type { Config } from './files/load.ts';
 import { customSectionValues, migratedKeys, oldKeyWarnings, unknownSettings, unsettled } from './files/old-keys.ts';
+import { readFormat } from './format-settings.ts';
 import { SettingsReader } from './reader.ts';
 import { readRosterRules } from './roster-settings.ts';
 import { readSelection } from './selection-settings.ts';
@@ -27,6 +29,11 @@ export interface SyncSettings extends SourceSettings, DeliverySettings {
 /** For commands that only read the directory. */
 export function sourceSettings(config: Config, log: Log): SourceSettings {
   return checked(config, log, readSource);
+}
+
+/** For `export`, which writes the roster and delivers nothing. */
+export function exportSettings(config: Config, log: Log): SourceSettings & { readonly format: Format } {
+  return checked(config, log, (reader) => ({ ...readSource(reader), format: readFormat(reader) }));
 }
 
 export function syncSettings(config: Config, log: Log, { mustDeliver }: { mustDeliver: boolean }): SyncSettings {

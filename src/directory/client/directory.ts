@@ -45,6 +45,8 @@ export interface Credentials {
 export interface ConnectionSettings {
   readonly client: 'windows' | 'portable';
   readonly servers: readonly Server[];
+  /** The DNS names of the domains that the config reads from. A server's name may be one of them. */
+  readonly domains: readonly string[];
   /** None means the account that runs the program, which only the Windows client can use. */
   readonly credentials: Credentials | undefined;
   readonly allowPlaintext: boolean;
