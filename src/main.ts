@@ -3,12 +3,18 @@ delete process.env.DEBUG;
 
 async function main(args: string[]): Promise<number> {
   // Answered before anything is loaded.
-  if (args.length === 1 && args[0] === '--version') {
-    process.stdout.write(`${ADSYNC_VERSION}\n`);
+  if (args.includes('--version') && args.every((arg) => arg === '--version' || arg === '--verbose')) {
+    process.stdout.write(`${ADSYNC_VERSION}\n${args.includes('--verbose') ? runtime() : ''}`);
     return 0;
   }
   const { runCommand } = await import('./cli/run-command.ts');
   return runCommand(args);
+}
+
+function runtime(): string {
+  const { node, v8, openssl } = process.versions;
+  const line = process.release.lts ? ' LTS' : '';
+  return `Node.js ${node}${line} for ${process.platform}-${process.arch}, with V8 ${v8} and OpenSSL ${openssl}\n`;
 }
 
 const streams = [process.stdout, process.stderr];
