@@ -6,6 +6,7 @@ import ldif from '../../samples/exempelby.ldif';
 import sampleConfig from '../../samples/model1.config';
 import { loadConfig } from '../config/files/load.ts';
 import { writeLocalConfig } from '../config/files/local-file.ts';
+import { NEW_CONFIG } from '../config/files/locate.ts';
 import { makeCertificates } from '../demo/certificates.ts';
 import { startDirectory } from '../demo/directory.ts';
 import { startReceiver } from '../demo/receiver.ts';
@@ -27,7 +28,7 @@ export async function run(_: Arguments, terminal: Terminal): Promise<ExitCode> {
   const directory = await startDirectory(new Tree(ldif), { user: 'synk@exempelby.example', password }, certificates);
   const receiver = await startReceiver({ id: 'demo', secret }, certificates);
   try {
-    const config = join(folder, 'AdSync.exe.config');
+    const config = join(folder, NEW_CONFIG);
     writeFileSync(config, sampleConfig.replace('</configuration>', NO_PROXY));
     writeFileSync(join(folder, 'demo-ca.pem'), certificates.ca);
     const local = {
