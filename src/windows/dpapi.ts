@@ -1,4 +1,5 @@
 import { AdSyncError, Exit } from '../base/errors.ts';
+import { kernel32 } from './kernel32.ts';
 import { lazy, loadKoffi, systemLibrary, type Native, type Pointer } from './koffi.ts';
 
 const PREFIX = 'dpapi:';
@@ -25,13 +26,10 @@ type Crypt = Native<
 const api = lazy(() => {
   loadKoffi().struct('DATA_BLOB', { cbData: 'uint32', pbData: 'void *' });
   const crypt32 = systemLibrary('crypt32.dll');
-  const kernel32 = systemLibrary('kernel32.dll');
   const parameters = 'DATA_BLOB *, void *, DATA_BLOB *, void *, void *, uint32, _Out_ DATA_BLOB *';
   return {
     protect: crypt32.func(`int __stdcall CryptProtectData(${parameters})`) as Crypt,
     unprotect: crypt32.func(`int __stdcall CryptUnprotectData(${parameters})`) as Crypt,
-    lastError: kernel32.func('uint32 __stdcall GetLastError()') as Native<() => number>,
-    free: kernel32.func('void * __stdcall LocalFree(void *)') as Native<(memory: Pointer) => Pointer>,
   };
 });
 
@@ -68,14 +66,15 @@ function decrypt(base64: string, what: string, remedy: string): string {
 
 /** UTF-16 text and an empty entropy blob, as .NET's provider has it. */
 function crypt(call: Crypt, input: Buffer, flags: number, failure: (reason: string) => AdSyncError): Buffer {
+  const { GetLastError, LocalFree } = kernel32();
   const blobOf = (bytes: Buffer): Blob<Buffer> => ({ cbData: bytes.length, pbData: bytes });
   const output: Blob<Pointer> = { cbData: 0, pbData: null };
   if (!call(blobOf(input), null, blobOf(Buffer.alloc(0)), null, null, flags | CRYPTPROTECT_UI_FORBIDDEN, output)) {
-    throw failure(`Windows error 0x${api().lastError().toString(16)}`);
+    throw failure(`Windows error 0x${GetLastError().toString(16)}`);
   }
   try {
     return Buffer.from(new Uint8Array(loadKoffi().view(output.pbData, output.cbData)));
   } finally {
-    api().free(output.pbData);
+    LocalFree(output.pbData);
   }
 }

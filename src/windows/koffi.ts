@@ -45,6 +45,22 @@ export function systemLibrary(name: string): KoffiModule.LibraryHandle {
   return loadKoffi().load(inSystem32(name));
 }
 
+/** The C types of a library's functions. On 64-bit Windows all calling conventions are one. */
+export type Signatures<Functions> = Record<keyof Functions, readonly [result: string, parameters: string]>;
+
+export type Bound<Functions> = {
+  [Name in keyof Functions]: Functions[Name] extends (...args: never[]) => unknown ? Native<Functions[Name]> : never;
+};
+
+export function bindFunctions<Functions>(libraryName: string, signatures: Signatures<Functions>): Bound<Functions> {
+  const library = systemLibrary(libraryName);
+  const functions = Object.entries<readonly [string, string]>(signatures).map(([name, [result, parameters]]) => [
+    name,
+    library.func(`${result} ${name}(${parameters})`),
+  ]);
+  return Object.fromEntries(functions) as Bound<Functions>;
+}
+
 function loadEmbedded(): Koffi {
   const addon = { exports: {} };
   process.dlopen(addon, unpackAddon(Buffer.from(getRawAsset('koffi.node')), profileFolder()));

@@ -1,5 +1,6 @@
 import { messageOf } from '../base/errors.ts';
 import type { Log } from '../base/log.ts';
+import { kernel32 } from './kernel32.ts';
 import { lazy, loadKoffi, systemLibrary, type Native, type Pointer } from './koffi.ts';
 import { proxyFromLists, type ProxyLists } from './proxy-list.ts';
 
@@ -21,7 +22,6 @@ const api = lazy(() => {
       'int __stdcall WinHttpGetIEProxyConfigForCurrentUser(_Out_ WINHTTP_CURRENT_USER_IE_PROXY_CONFIG *)',
     ) as Getter,
     ofComputer: winhttp.func('int __stdcall WinHttpGetDefaultProxyConfiguration(_Out_ WINHTTP_PROXY_INFO *)') as Getter,
-    free: systemLibrary('kernel32.dll').func('void * __stdcall GlobalFree(void *)') as Native<(p: Pointer) => Pointer>,
   };
 });
 
@@ -52,6 +52,6 @@ function take(text: Pointer | undefined): string {
   try {
     return loadKoffi().decode.string16(text);
   } finally {
-    api().free(text);
+    kernel32().GlobalFree(text);
   }
 }

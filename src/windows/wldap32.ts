@@ -1,4 +1,4 @@
-import { lazy, loadKoffi, systemLibrary, type Native, type Out, type Pointer } from './koffi.ts';
+import { bindFunctions, lazy, loadKoffi, type Bound, type Out, type Pointer, type Signatures } from './koffi.ts';
 
 // The part of winldap.h that AdSync uses, under Microsoft's names. A ULONG is 32 bits, and all of it is cdecl.
 
@@ -13,6 +13,7 @@ export const LdapOption = {
   AUTO_RECONNECT: 0x91,
   SIGN: 0x95,
   ENCRYPT: 0x96,
+  AREC_EXCLUSIVE: 0x98,
 } as const;
 
 /** Codes from SERVER_DOWN up are the library's own, not a server's. */
@@ -116,7 +117,7 @@ interface Functions {
   ber_bvfree(value: P): void;
 }
 
-const SIGNATURES: Record<keyof Functions, readonly [result: string, parameters: string]> = {
+const SIGNATURES: Signatures<Functions> = {
   ldap_sslinitW: ['void *', 'str16, uint32, int'],
   ldap_set_optionW: ['uint32', 'void *, int, void *'],
   ldap_get_optionW: ['uint32', 'void *, int, void *'],
@@ -155,7 +156,7 @@ const SIGNATURES: Record<keyof Functions, readonly [result: string, parameters: 
   ber_bvfree: ['void', 'void *'],
 };
 
-export type Wldap32 = { [Name in keyof Functions]: Native<Functions[Name]> };
+export type Wldap32 = Bound<Functions>;
 
 export const wldap32 = lazy((): Wldap32 => {
   const koffi = loadKoffi();
@@ -170,10 +171,5 @@ export const wldap32 = lazy((): Wldap32 => {
     passwordLength: 'uint32',
     flags: 'uint32',
   });
-  const library = systemLibrary('wldap32.dll');
-  const functions = Object.entries(SIGNATURES).map(([name, [result, parameters]]) => [
-    name,
-    library.func(`${result} ${name}(${parameters})`),
-  ]);
-  return Object.fromEntries(functions) as Wldap32;
+  return bindFunctions<Functions>('wldap32.dll', SIGNATURES);
 });
