@@ -8,6 +8,7 @@ import { type SyncSettings, syncSettings } from '../config/settings.ts';
 import { withDirectory } from '../directory/connect.ts';
 import { checkToken } from '../transport/https/transport.ts';
 import { checkDirectory } from './check-directory.ts';
+import { checkConfigName, checkPermissions } from './check-installation.ts';
 
 /** Tries every setting, and uploads nothing. */
 export async function check(configPath: string | undefined, terminal: Log, found: Found): Promise<void> {
@@ -17,8 +18,9 @@ export async function check(configPath: string | undefined, terminal: Log, found
     info: (message) => found(pass(subject, message)),
     warn: (message) => found(note(subject, message)),
   });
+  const config = await attempt('Config', found, () => loadConfig(configPath));
+  if (!config) return;
   const settings = await attempt('Config', found, () => {
-    const config = loadConfig(configPath);
     const read = syncSettings(config, logAs('Config'), { mustDeliver: false });
     found(
       pass(
@@ -28,6 +30,7 @@ export async function check(configPath: string | undefined, terminal: Log, found
     );
     return read;
   });
+  checkConfigName(config, found);
   if (!settings) return;
 
   const { folder } = settings.log;
@@ -36,6 +39,7 @@ export async function check(configPath: string | undefined, terminal: Log, found
     if (error) throw unwritableLogFolder(folder, error);
     found(pass('Log folder', `${folder} can be written by this account.`));
   });
+  checkPermissions(config, folder, found);
   await attempt('Directory', found, () =>
     withDirectory(settings.connection, logAs('Directory'), (searcher) => checkDirectory(searcher, settings, found)),
   );

@@ -19,6 +19,11 @@ describe('the command line', () => {
     );
   });
 
+  it('names the runtime with --version --verbose', async () => {
+    const { stdout } = await adsync(['--verbose', '--version']);
+    expect(stdout).toMatch(new RegExp(`^[\\d.]+\\nNode.js ${process.versions.node} .*OpenSSL`));
+  });
+
   it.each([
     [['chek'], 'Did you mean "AdSync check"?'],
     [['sync', '--dryrun'], 'Did you mean --dry-run?'],
@@ -29,10 +34,13 @@ describe('the command line', () => {
     [['export', '--out', 'x', '--format', 'pdf'], 'pdf'],
     [['explain'], 'AdSync explain --help'],
     [['schedule', '--print', '--at', '25:00'], 'HH:MM'],
+    [['schedule', '--print', '--try'], '--print and --try do not go together'],
+    [['schedule', '--remove', '--restrict-folder'], 'do not go together'],
+    [['schedule', '--try'], 'only on Windows'],
     [['protect'], 'only on Windows'],
     [[], 'No config in'],
   ])('refuses %j, and says what to do', async (args, message) => {
-    const { code, stdout, stderr } = await inEmptyFolder(args);
+    const { code, stdout, stderr } = await adsync(args, { cwd: scratchFolder() });
     expect([code, stdout]).toEqual([2, '']);
     expect(stderr).toContain(message);
   });
@@ -42,23 +50,39 @@ describe('the command line', () => {
     expect(JSON.parse(stdout)).toMatchObject({ exitCode: 2, error: { message: expect.stringContaining('No config') } });
     expect(stderr).not.toContain('\x1b');
   });
+});
 
-  it('prints a task that runs when logged off, catches up and never overlaps', async () => {
-    const { stdout } = await inEmptyFolder([
-      'schedule',
-      '--print',
-      '--at',
-      '4:05',
-      '--user',
-      'KOMMUN\\synk$',
-      '--config',
-      '/Synk & å/x.config',
-    ]);
-    const { Triggers, Principals, Settings, Actions } = new XMLParser().parse(stdout).Task;
+describe('schedule --print', () => {
+  const print = async (...args) => (await adsync(['schedule', '--print', '--config', '/x.config', ...args])).stdout;
+  const taskIn = (xml) => new XMLParser({ htmlEntities: true }).parse(xml).Task;
+
+  it('gives plain ASCII, which reads the same in every code page (fault 63)', async () => {
+    const xml = await print('--user', 'VÄXJÖ\\synk', '--config', '/Skolsynk på Åsö 🏫/x.config');
+    expect(xml).toMatch(/^[\n -~]+$/);
+    expect(taskIn(xml).Actions.Exec.Arguments).toContain('"/Skolsynk på Åsö 🏫/x.config"');
+    expect(taskIn(xml).Principals.Principal).toMatchObject({ UserId: 'VÄXJÖ\\synk', LogonType: 'Password' });
+  });
+
+  it.each([
+    ['NT instans\\SYSTEM', 'S-1-5-18'],
+    ['nt authority\\Network Service', 'S-1-5-20'],
+    ['NT instans\\Lokal tjänst', 'S-1-5-19'],
+    ['s-1-5-18', 'S-1-5-18'],
+  ])('knows %s by its SID, and wants no password for it (fault 63)', async (user, UserId) => {
+    expect(taskIn(await print('--user', user)).Principals.Principal).toEqual({ UserId, RunLevel: 'LeastPrivilege' });
+  });
+
+  it("does not take a domain's account named System for Windows' own", async () => {
+    expect(taskIn(await print('--user', 'KOMMUN\\system')).Principals.Principal.UserId).toBe('KOMMUN\\system');
+  });
+
+  it('gives a task that runs when logged off, at normal priority, catches up and never overlaps', async () => {
+    const xml = await print('--at', '4:05', '--user', 'KOMMUN\\synk$', '--config', '/Synk & å/x.config');
+    const { Triggers, Principals, Settings, Actions } = taskIn(xml);
     expect(Triggers.CalendarTrigger.StartBoundary).toMatch(/T04:05:00$/);
     expect(Date.parse(Triggers.CalendarTrigger.StartBoundary)).toBeGreaterThan(Date.now() - 60_000);
     expect(Principals.Principal).toMatchObject({ UserId: 'KOMMUN\\synk$', LogonType: 'Password' });
-    expect(Settings).toMatchObject({ MultipleInstancesPolicy: 'IgnoreNew', StartWhenAvailable: true });
+    expect(Settings).toMatchObject({ MultipleInstancesPolicy: 'IgnoreNew', StartWhenAvailable: true, Priority: 4 });
     expect(Actions.Exec.Arguments).toMatch(/ sync --config "\/Synk & å\/x.config"$/);
   });
 });
@@ -71,6 +95,7 @@ describe('demo', () => {
     expect(stdout).toContain('stand-in, not Skolon');
     const file = (label) => readFileSync(new RegExp(`${label}: +(.*)`).exec(stdout)[1], 'utf8');
     expect(readIms(file('Upload')).people).toHaveLength(SAMPLE_PEOPLE);
+    expect(stdout).toMatch(/Config: .*AdSync\.config$/m);
     expect(file('Config')).toContain('AD_StudentOU');
     expect(file('Log')).toContain('Delivered 17 pupils');
     expect(stdout).toMatch(/last-run.html\n$/);

@@ -12,7 +12,7 @@ import {
   rmSync,
   writeFileSync,
 } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { tmpdir, userInfo } from 'node:os';
 import { join, relative } from 'node:path';
 
 // Wine tries Kerberos before NTLM. This keeps it from looking for a KDC anywhere but on loopback.
@@ -94,9 +94,27 @@ export async function startWine() {
 
   const wine = {
     driveC,
+    temp: join(driveC, 'users', userInfo().username, 'Temp'),
     /** Starts in System32, as a scheduled task does. Options: env, input, timeout. */
     run: (program, args = [], options = {}) =>
       runOnHost('wine', [program, ...args], { cwd: join(driveC, 'windows/system32'), ...options }),
+
+    /** Runs a program in a console, and types the answer once the question shows. `stdout` is all that was shown. */
+    async runAtPrompt(program, args, question, answer) {
+      const line = ['wine', program, ...args].map((word) => `'${word}'`).join(' ');
+      const child = spawn('script', ['-qec', `stty cols 500 rows 50; ${line}`, '/dev/null'], {
+        env: baseEnv,
+        timeout: 110_000,
+      });
+      let stdout = '';
+      child.stdout.on('data', (chunk) => {
+        const wasAsked = question.test(stdout);
+        stdout += chunk;
+        if (!wasAsked && question.test(stdout)) child.stdin.write(`${answer}\r`);
+      });
+      const [code] = await once(child, 'close');
+      return { code, stdout };
+    },
 
     pathOf: (path) => `C:\\${relative(driveC, path).replaceAll('/', '\\')}`,
 

@@ -1,0 +1,75 @@
+import { existsSync, realpathSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { getOrAdd } from '../base/collections.ts';
+import type { Config } from '../config/files/load.ts';
+import { programFile } from '../config/files/locate.ts';
+import { REPORT_FILE } from '../report/status.ts';
+import { type Account, accountOf, localAdministrators, ownSid } from '../windows/security/accounts.ts';
+import { readPermissions } from '../windows/security/permissions.ts';
+import { type Deed, whoMay } from '../windows/security/rights.ts';
+import { isAdministrative } from '../windows/security/sids.ts';
+import { type TaskAccount, taskAccount } from '../windows/task/account.ts';
+import { registeredUser } from '../windows/task/registered.ts';
+
+export type Risk = 'program' | 'settings' | 'secrets' | 'state' | 'names';
+
+/** Someone who is neither an administrator nor the task's account, and what a file or folder lets them do. */
+export interface Exposure {
+  readonly account: Account;
+  readonly risk: Risk;
+  readonly path: string;
+}
+
+/** Windows only. Throws if the permissions cannot be read. */
+export function findExposures(
+  config: Config,
+  logFolder: string,
+  task: TaskAccount = taskAccount(registeredUser()),
+): Exposure[] {
+  const trusted = new Set([ownSid(), task.sid, ...localAdministrators()]);
+  const accounts = new Map<string, Account>();
+  return placesOf(config, logFolder).flatMap(([risk, path, deed]) =>
+    holdersOf(deed, path)
+      .filter((sid) => !isAdministrative(sid) && !trusted.has(sid))
+      .map((sid) => ({ account: getOrAdd(accounts, sid, accountOf), risk, path })),
+  );
+}
+
+type Place = readonly [Risk, path: string, Deed];
+
+function placesOf(config: Config, logFolder: string): Place[] {
+  const program = programFile();
+  const configs = [config.path, config.localPath].filter(existsSync);
+  const above = foldersAbove(dirname(program));
+  // Until the log folder is made, it is what it will inherit that counts.
+  const logs = [logFolder, ...foldersAbove(logFolder)].find(existsSync) ?? logFolder;
+  const logFiles = [REPORT_FILE, 'state'].map((name) => join(logFolder, name)).filter(existsSync);
+  return [
+    ...above.map((path): Place => ['program', path, path === above.at(-1) ? 'swapIn' : 'swap']),
+    ['program', dirname(program), 'changeFilesIn'],
+    ['program', program, 'change'],
+    ['settings', config.folder, 'changeFilesIn'],
+    ...configs.flatMap((path): Place[] => [
+      ['settings', path, 'change'],
+      ['secrets', path, 'read'],
+    ]),
+    ['state', logs, 'changeFilesIn'],
+    ['names', logs, 'readFilesIn'],
+    ...logFiles.map((path): Place => ['names', path, 'read']),
+  ];
+}
+
+function foldersAbove(path: string): string[] {
+  const parent = dirname(path);
+  return parent === path ? [] : [parent, ...foldersAbove(parent)];
+}
+
+function holdersOf(deed: Deed, path: string): string[] {
+  try {
+    return whoMay(deed, readPermissions(realpathSync(path)));
+  } catch (error) {
+    // The task's account need not be let into the folders above its own.
+    if (deed === 'swap' || deed === 'swapIn') return [];
+    throw error;
+  }
+}

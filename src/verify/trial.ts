@@ -1,0 +1,78 @@
+import { asAdSyncError, errorJson } from '../base/errors.ts';
+import { fail, type Finding } from '../base/finding.ts';
+import type { Log } from '../base/log.ts';
+import { loadConfig } from '../config/files/load.ts';
+import type { Status } from '../report/status.ts';
+import { recordedSync } from '../sync/recorded-sync.ts';
+import { check } from './check.ts';
+
+export type DryRun = Pick<Status, 'exitCode' | 'counts' | 'changes' | 'problems' | 'error'>;
+
+/** What one account sees. */
+export interface Trial {
+  readonly checks: readonly Finding[];
+  readonly dryRun: DryRun;
+}
+
+/** `check` and a dry run. Neither uploads or tells anyone, and a failure of either is part of the result. */
+export async function runTrial(configPath: string | undefined, log: Log): Promise<Trial> {
+  const checks: Finding[] = [];
+  try {
+    await check(configPath, log, (finding) => checks.push(finding));
+  } catch (thrown) {
+    const { message, remedy, exitCode } = asAdSyncError(thrown);
+    checks.push(fail('Check', message, remedy, exitCode));
+  }
+  return { checks, dryRun: await dryRun(configPath, log) };
+}
+
+export async function dryRun(configPath: string | undefined, log: Log): Promise<DryRun> {
+  try {
+    const { status } = await recordedSync(loadConfig(configPath), { dryRun: true, force: false }, log);
+    const { exitCode, counts, changes, problems, error } = status;
+    return { exitCode, counts, changes, problems, error };
+  } catch (thrown) {
+    const error = asAdSyncError(thrown);
+    return { exitCode: error.exitCode, counts: null, changes: null, problems: {}, error: errorJson(error) };
+  }
+}
+
+export interface Row {
+  readonly label: string;
+  /** Undefined for a run that did not read the directory. */
+  readonly task: number | undefined;
+  readonly own: number | undefined;
+  readonly differs: boolean;
+}
+
+/** The totals side by side, and of the finer counts those that differ. */
+export function compareDryRuns(task: DryRun, own: DryRun): Row[] {
+  const rowsOf = (count: (run: DryRun) => Map<string, number>): Row[] => {
+    const [theirs, ours] = [task, own].map((run) => (run.counts ? count(run) : undefined));
+    return [...new Set([...(theirs?.keys() ?? []), ...(ours?.keys() ?? [])])].map((label) => {
+      const [task, own] = [theirs, ours].map((counts) => counts && (counts.get(label) ?? 0));
+      return { label, task, own, differs: !!theirs && !!ours && task !== own };
+    });
+  };
+  return [...rowsOf(totals), ...rowsOf(details).filter(({ differs }) => differs)];
+}
+
+function totals({ counts }: DryRun): Map<string, number> {
+  if (!counts) return new Map();
+  return new Map([
+    ['Schools', counts.schools.length],
+    ['Pupils', counts.students],
+    ['Teachers', counts.teachers],
+    ['Classes', counts.classes],
+    ['Teaching groups', counts.groups],
+    ['Memberships', counts.memberships],
+  ]);
+}
+
+function details({ counts, changes, problems }: DryRun): Map<string, number> {
+  return new Map([
+    ...(counts?.schools ?? []).map(({ id, students, teachers }) => [`People at ${id}`, students + teachers] as const),
+    ...Object.entries(changes?.people ?? {}).map(([verb, count]) => [`People ${verb}`, count] as const),
+    ...Object.entries(problems).map(([code, count]) => [`Problem ${code}`, count] as const),
+  ]);
+}

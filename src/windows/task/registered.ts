@@ -1,0 +1,50 @@
+import { type Dirent, readdirSync, readFileSync } from 'node:fs';
+import { join, relative } from 'node:path';
+import { inSystem32 } from '../system-folder.ts';
+import { TASK_NAME, TRIAL_TASK_NAME } from './scheduler.ts';
+
+// Reads Task Scheduler's own files, since schtasks prints in the console's code page and language.
+
+/** The account of the nightly task, as a SID or a name, if the task is there and may be read. */
+export function registeredUser(): string | undefined {
+  const xml = readTask(inSystem32(join('Tasks', TASK_NAME))) ?? '';
+  return /<UserId>([^<]+)/i.exec(section(xml, 'Principals'))?.[1]?.trim();
+}
+
+/** The other enabled tasks whose action names one of these programs. */
+export function otherTasksStarting(programs: readonly string[]): string[] {
+  const root = inSystem32('Tasks');
+  const startsOne = (xml: string): boolean =>
+    !/<Enabled>false/i.test(section(xml, 'Settings')) &&
+    programs.some((name) => section(xml, 'Actions').toLowerCase().includes(name.toLowerCase()));
+  return [...taskFiles(root)]
+    .filter((path) => startsOne(readTask(path) ?? ''))
+    .map((path) => relative(root, path))
+    .filter((name) => ![TASK_NAME, TRIAL_TASK_NAME].some((own) => own.toLowerCase() === name.toLowerCase()));
+}
+
+function section(xml: string, name: string): string {
+  return new RegExp(`<${name}\\b.*</${name}>`, 'is').exec(xml)?.[0] ?? '';
+}
+
+function* taskFiles(folder: string): Generator<string> {
+  for (const entry of ifPermitted<Dirent[]>(() => readdirSync(folder, { withFileTypes: true })) ?? []) {
+    const path = join(folder, entry.name);
+    if (entry.isDirectory()) yield* taskFiles(path);
+    else if (entry.isFile()) yield path;
+  }
+}
+
+function readTask(path: string): string | undefined {
+  const bytes = ifPermitted(() => readFileSync(path));
+  return bytes?.toString(bytes[0] === 0xff ? 'utf16le' : 'utf8');
+}
+
+/** Some of Windows' own tasks are closed even to an administrator. */
+function ifPermitted<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch {
+    return undefined;
+  }
+}
