@@ -1,4 +1,4 @@
-import { type ParsedKey, utils } from 'ssh2';
+import ssh2, { type ParsedKey } from 'ssh2';
 import { AdSyncError, Exit, messageOf } from '../../../base/errors.ts';
 import { isLocked, type KeyFile } from './key-file.ts';
 import { puttyToOpenSsh } from './putty.ts';
@@ -19,7 +19,7 @@ export function readPrivateKey(file: KeyFile, passphrase: string): ParsedKey {
 function parse({ text }: KeyFile, passphrase: string): ParsedKey | Error {
   try {
     const openSsh = isPutty(text) ? puttyToOpenSsh(text, passphrase) : withoutStrayBlanks(text);
-    return openSsh === undefined ? new Error('integrity check failed') : utils.parseKey(openSsh, passphrase);
+    return openSsh === undefined ? new Error('integrity check failed') : ssh2.utils.parseKey(openSsh, passphrase);
   } catch (error) {
     return new Error(messageOf(error));
   }
