@@ -2,7 +2,7 @@ import { existsSync, mkdirSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { loadConfig } from '../config/files/load.ts';
-import { sourceSettings } from '../config/settings.ts';
+import { exportSettings } from '../config/settings.ts';
 import { fetchRoster } from '../directory/read-roster.ts';
 import { AdSyncError, Exit, type ExitCode, messageOf } from '../base/errors.ts';
 import { inChunks, writeAtomically } from '../base/files.ts';
@@ -10,9 +10,8 @@ import { rosterJson } from '../report/roster-json.ts';
 import { problemWarnings } from '../report/summary.ts';
 import type { Terminal } from '../report/terminal.ts';
 import { countRoster, describeCounts } from '../roster/counts.ts';
+import { sortProblems } from '../roster/problems.ts';
 import { csvFiles } from '../skolon/csv.ts';
-import { DIALECTS } from '../skolon/ims/dialects.ts';
-import { imsPayload } from '../skolon/ims/writer.ts';
 import type { Arguments } from './arguments.ts';
 
 export async function run({ config, out = '-', format }: Arguments, terminal: Terminal): Promise<ExitCode> {
@@ -21,8 +20,10 @@ export async function run({ config, out = '-', format }: Arguments, terminal: Te
   if (/\.(config|exe)$/i.test(out) && existsSync(out)) {
     throw new AdSyncError(Exit.usage, `That would overwrite ${out}.`, 'Give --out another name.');
   }
-  const built = await fetchRoster(sourceSettings(loadConfig(config), terminal), terminal);
-  const { roster, problems } = built;
+  const settings = exportSettings(loadConfig(config), terminal);
+  const built = await fetchRoster(settings, terminal);
+  const { roster } = built;
+  const problems = sortProblems([...built.problems, ...(format === 'csv' ? [] : settings.format.problems(roster))]);
   for (const warning of problemWarnings(problems)) terminal.warn(warning);
   if (format === 'ims' && !roster.people.length) {
     throw new AdSyncError(
@@ -33,7 +34,9 @@ export async function run({ config, out = '-', format }: Arguments, terminal: Te
   }
 
   const chunks =
-    format === 'json' ? inChunks(rosterJson(built)) : imsPayload(roster, new Date(), DIALECTS.tieto).chunks();
+    format === 'json'
+      ? inChunks(rosterJson({ ...built, problems }))
+      : settings.format.payload(roster, new Date()).chunks();
   const files: string[] = [];
   const save = (path: string, content: Iterable<string | Buffer>): void => {
     mkdirSync(dirname(path), { recursive: true });

@@ -23,6 +23,9 @@ function isWanted(key: string, reader: SettingsReader): boolean {
       return !bySftp || (reader.has(key) && !isProtected(reader.raw(key)?.value ?? ''));
     case 'SkolonUploadPassword':
       return reader.has(key) || (bySftp && needsSftpPassword(reader));
+    case 'SmtpPassword':
+      // A user in the address means a logon.
+      return reader.has(key) || Boolean(reader.raw('SmtpUrl')?.value.includes('@'));
     default:
       return reader.has(key);
   }

@@ -18,5 +18,7 @@ export function readFormat(reader: SettingsReader): Format {
   for (const [word, key] of WORD_KEYS) dialect = { ...dialect, [word]: reader.get(key) ?? dialect[word] };
   if (dialect.student === dialect.teacher)
     reader.warnings.add(`Ims.Student and Ims.Teacher are both ${dialect.student}, so a group's members look alike.`);
+  if (dialect.longest && [...dialect.source].length > dialect.longest.source)
+    reader.warnings.add(`Ims.Source is longer than the ${dialect.longest.source} characters that the dialect allows.`);
   return imsFormat(dialect);
 }

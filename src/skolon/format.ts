@@ -2,6 +2,7 @@ import type { Roster } from '../roster/model.ts';
 import type { Problem } from '../roster/problems.ts';
 import type { Payload } from '../transport/transport.ts';
 import type { Dialect } from './ims/dialects.ts';
+import { tooLongIn } from './ims/lengths.ts';
 import { imsPayload } from './ims/writer.ts';
 
 /** How a roster is written for Skolon. */
@@ -12,5 +13,8 @@ export interface Format {
 }
 
 export function imsFormat(dialect: Dialect): Format {
-  return { payload: (roster, time) => imsPayload(roster, time, dialect), problems: () => [] };
+  return {
+    payload: (roster, time) => imsPayload(roster, time, dialect),
+    problems: (roster) => (dialect.longest ? [...tooLongIn(roster, dialect.longest)] : []),
+  };
 }

@@ -12,8 +12,7 @@ const parser = new XMLParser({
 
 /** An upload as a receiver would read it: `names` sorted, and `groups` as { id: { type, name, members: [name or id] } }. */
 export function readIms(xml) {
-  expect(XMLValidator.validate(xml)).toBe(true);
-  const { person: people = [], group = [], membership = [] } = parser.parse(xml).enterprise;
+  const { person: people = [], group = [], membership = [] } = imsElements(xml);
   const nameById = new Map(people.map((person) => [person.sourcedid.id, person.name.fn]));
   const members = new Map(
     membership.map(({ sourcedid, member }) => [
@@ -26,6 +25,12 @@ export function readIms(xml) {
     { type: grouptype.typevalue['#text'], name: description.short, members: members.get(id) ?? [] },
   ]);
   return { people, names: [...nameById.values()].sort(), groups: Object.fromEntries(groups) };
+}
+
+/** The elements under <enterprise>, as they stand. */
+export function imsElements(xml) {
+  expect(XMLValidator.validate(xml)).toBe(true);
+  return parser.parse(xml).enterprise;
 }
 
 export function withoutTimestamp(xml) {

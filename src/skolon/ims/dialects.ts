@@ -1,5 +1,5 @@
 /** The words that a setting can change. */
-export interface Words {
+interface Words {
   /** In grouptype/typevalue. */
   readonly school: string;
   readonly class: string;
@@ -12,6 +12,11 @@ export interface Words {
   readonly namespace: string;
 }
 
+/** The most characters in an element. */
+export type Lengths = Readonly<
+  Record<'source' | 'id' | 'short' | 'fn' | 'email' | 'tel' | 'street' | 'locality' | 'pcode', number>
+>;
+
 /** All that differs between two ways to write IMS Enterprise. Which of them Skolon reads is not known. */
 export interface Dialect extends Words {
   readonly active: string;
@@ -21,6 +26,8 @@ export interface Dialect extends Words {
   readonly groupRole: string | undefined;
   /** The label of the relationship from a class or group to its school. Undefined writes no relationship. */
   readonly parentLabel: string | undefined;
+  /** Undefined where the dialect's schema sets no limits. */
+  readonly longest: Lengths | undefined;
 }
 
 export const DIALECTS = {
@@ -38,6 +45,7 @@ export const DIALECTS = {
     groupIdType: 'Group',
     groupRole: undefined,
     parentLabel: undefined,
+    longest: undefined,
   },
   // The standard has no words for group types, so Tieto's stay. Its roles are 01 Learner, 02 Instructor and 04 Member.
   standard: {
@@ -53,5 +61,6 @@ export const DIALECTS = {
     groupIdType: '2',
     groupRole: '04',
     parentLabel: 'School',
+    longest: { source: 32, id: 256, short: 60, fn: 256, email: 256, tel: 32, street: 128, locality: 64, pcode: 32 },
   },
 } as const satisfies Record<string, Dialect>;
