@@ -44,19 +44,25 @@ async function writeWhole(payload: Payload, files: Files, path: string, log: Log
   const whileOpen = await orRefusal(file.stat());
   await file.close();
   const afterwards = await orRefusal(files.stat(path));
-  const stats = afterwards instanceof Refusal ? whileOpen : afterwards;
-  if (stats instanceof Refusal) {
+  const size = sizeIn(afterwards) ?? sizeIn(whileOpen);
+  if (size === undefined) {
+    const cause = afterwards instanceof Refusal ? afterwards.message : `${files.server} shows no size for ${path}.`;
     throw new SkolonError(
-      `${stats.message} The size could not be verified, so the file was not given its real name.`,
+      `${cause} The size could not be verified, so the file was not given its real name.`,
       'Ask Skolon to let this account see the size of its own files.',
     );
   }
-  if (stats.size === sent) return;
+  if (size === sent) return;
   throw new SkolonError(
-    `${path} on ${files.server} holds ${stats.size} bytes, but ${sent} were sent.`,
+    `${path} on ${files.server} holds ${size} bytes, but ${sent} were sent.`,
     "The server's disk may be full, or it changes the files that it takes. Tell Skolon.",
     true,
   );
+}
+
+/** The server chooses which attributes to give. */
+function sizeIn(stats: { readonly size?: number } | Refusal): number | undefined {
+  return stats instanceof Refusal ? undefined : stats.size;
 }
 
 /** Returns the number of bytes. */
