@@ -51,7 +51,7 @@ it.each([
   ['-t rsa --ppk-param version=2', PASSPHRASE, 'latin1'],
 ])('logs on with the key of puttygen %s, and the passphrase "%s" in %s', async (flags, passphrase, encoding) => {
   const world = await withPuttyKey(flags, passphrase, encoding);
-  writeFileSync(world.key, readFileSync(world.key, 'utf8').replaceAll('\n', '\r\n'));
+  writeFileSync(world.key, readFileSync(world.key, 'utf8').replaceAll('\n', ' \r\n'));
   expect(await world.check(0)).toContain('with a key');
 });
 

@@ -60,7 +60,9 @@ function unlock(ppk: Ppk, passphrase: Buffer): Buffer | undefined {
     encryption === 'none'
       ? ppk.privatePart
       : createDecipheriv('aes-256-cbc', cipherKey, iv).setAutoPadding(false).update(ppk.privatePart);
-  const macs = spellingsOf(ppk.header('Comment')).map((comment) =>
+  // An editor may have added blanks to the line, and the comment is signed too.
+  const comments = [ppk.header('Comment'), ppk.header('Comment').trimEnd()].flatMap(spellingsOf);
+  const macs = comments.map((comment) =>
     createHmac(ppk.version === '2' ? 'sha1' : 'sha256', macKey)
       .update(joinFields(ppk.type, encryption, comment, ppk.publicPart, plain))
       .digest('hex'),
@@ -83,7 +85,7 @@ function version3Keys(ppk: Ppk, passphrase: Buffer): Keys {
   const options = { m: cost('Memory'), t: cost('Passes'), p: cost('Parallelism'), dkLen: 80 };
   if (options.m * options.t > MAX_ARGON2_WORK) throw new Error('its passphrase would take too long to try');
   // With no passphrase there is no derivation, and all three are empty.
-  const bytes = Buffer.from(argon2?.(passphrase, Buffer.from(ppk.header('Argon2-Salt'), 'hex'), options) ?? []);
+  const bytes = Buffer.from(argon2?.(passphrase, Buffer.from(ppk.header('Argon2-Salt').trim(), 'hex'), options) ?? []);
   return { cipherKey: bytes.subarray(0, 32), iv: bytes.subarray(32, 48), macKey: bytes.subarray(48) };
 }
 
