@@ -11,3 +11,14 @@ export function localDate(time: Date): string {
 export function showTime(isoTime: string): string {
   return localTimestamp(new Date(isoTime)).slice(0, 16).replace('T', ' ');
 }
+
+/** By the calendar, so that a task which starts a minute early still counts a whole day. */
+export function daysBetween(isoTime: string, later: string): number {
+  const midnight = (time: string): number => Date.parse(localDate(new Date(time)));
+  return (midnight(later) - midnight(isoTime)) / 86_400_000;
+}
+
+export function dateAfter(isoTime: string, days: number): string {
+  const time = new Date(isoTime);
+  return localDate(new Date(time.setDate(time.getDate() + days)));
+}

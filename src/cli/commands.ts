@@ -26,10 +26,16 @@ export const COMMANDS: Record<string, Command> = {
     summary: 'Read the directory, check the roster and upload it once',
     options: {
       'dry-run': flag('Show what would change, and contact no Skolon address'),
-      force: flag('Pass the guard for this run, as at a new school year'),
+      force: flag('Pass the guard for this run, whatever has changed. Prefer "AdSync approve"'),
     },
     examples: [['sync --dry-run', 'See what tonight would change']],
     load: () => import('./sync.ts'),
+  },
+  approve: {
+    summary: 'Let through exactly what the last sync or dry run stopped or held',
+    options: { yes: flag('Ask nothing') },
+    examples: [['approve', 'Go on at a new school year']],
+    load: () => import('./approve.ts'),
   },
   migrate: {
     summary: "Map an old config's keys onto AdSync's",

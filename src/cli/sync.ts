@@ -23,7 +23,7 @@ export async function run({ config, dryRun = false, force = false }: Arguments, 
   noteInEventLog(status.exitCode, logFolder);
   printRun(recorded, terminal);
   terminal.print([`Report: ${join(logFolder, REPORT_FILE)}`]);
-  const { people, groups, schools } = found.diff ?? {};
+  const { people, groups, schools } = found.changes ?? {};
   terminal.json({ ...status, changeList: { people, groups, schools }, problemList: found.problems });
   return status.exitCode;
 }

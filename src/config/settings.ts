@@ -3,7 +3,7 @@ import type { Log } from '../base/log.ts';
 import { countOf } from '../base/text.ts';
 import type { ConnectionSettings } from '../directory/client/directory.ts';
 import type { SourceSettings } from '../directory/selection.ts';
-import type { GuardLimits } from '../guard/rules.ts';
+import type { GuardSettings } from '../guard/case.ts';
 import type { Format } from '../skolon/format.ts';
 import { type Place, readConnection, readPlace } from './connection-settings.ts';
 import { type DeliverySettings, readDelivery } from './delivery-settings.ts';
@@ -22,7 +22,8 @@ export interface LogSettings {
 }
 
 export interface SyncSettings extends SourceSettings, DeliverySettings {
-  readonly limits: GuardLimits;
+  readonly guard: GuardSettings;
+  readonly validationFiles: readonly string[];
   readonly log: LogSettings;
 }
 
@@ -42,7 +43,8 @@ export function syncSettings(config: Config, log: Log, { mustDeliver }: { mustDe
     return {
       ...source,
       ...readDelivery(reader, source.connection.extraCas, mustDeliver),
-      limits: { people: reader.get('MaxRemovalPercent'), memberships: reader.get('MaxMembershipRemovalPercent') },
+      guard: readGuard(reader),
+      validationFiles: reader.get('SkolonValidationFile') ?? [],
       log: readLog(reader),
     };
   });
@@ -61,6 +63,15 @@ export function readSource(reader: SettingsReader): SourceSettings {
   const connection = readConnection(reader, place);
   const { groupModel, ...selection } = readSelection(reader, place, connection.servers);
   return { connection, selection, rules: readRosterRules(reader, place, groupModel) };
+}
+
+function readGuard(reader: SettingsReader): GuardSettings {
+  const limits = {
+    people: reader.get('MaxRemovalPercent'),
+    memberships: reader.get('MaxMembershipRemovalPercent'),
+    additions: reader.get('MaxAdditionPercent'),
+  };
+  return { limits, onGuard: reader.get('OnGuard'), graceDays: reader.get('GraceDays') };
 }
 
 function readLog(reader: SettingsReader): LogSettings {

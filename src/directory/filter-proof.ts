@@ -33,7 +33,7 @@ export interface GroupClause {
 
 export interface FilterProof {
   readonly groupClauses: ReadonlyMap<Scope, readonly GroupClause[]>;
-  /** How many have each attribute that a negated clause depends on, by lower-case name. */
+  /** How many have each attribute that a negated clause depends on. */
   readonly holders: ReadonlyMap<string, number>;
   /** DNs that do not exist, in clauses that only let people in. */
   readonly missingDns: readonly { readonly setting: string; readonly dn: string }[];
@@ -57,7 +57,7 @@ export async function proveFilters(searcher: Searcher, { people, groups }: Selec
           clause,
           members: await membersFor(searcher, clause, dn, scope),
         });
-      else proof.holders.set(clause.attribute.toLowerCase(), await countHolders(searcher, clause, people, schema));
+      else proof.holders.set(clause.attribute, await countHolders(searcher, clause, people, schema));
     }
   }
   return { ...proof, missingDns: await missingDns(searcher, scopes) };

@@ -17,8 +17,11 @@ import { NO_ATTRIBUTES, type Searcher } from './searcher.ts';
 import type { PeopleScope, Scope, Selection, SourceSettings } from './selection.ts';
 import { readSubtrees, readSubtreesTogether, type Subtree } from './subtrees.ts';
 
-/** People whom a look-up found, and whom a search may miss. */
-export type Stragglers = readonly { readonly scope: PeopleScope; readonly entry: Entry }[];
+/** Someone whom a look-up found, and whom a search may miss. */
+export interface Straggler {
+  readonly scope: PeopleScope;
+  readonly entry: Entry;
+}
 
 /** Connects, reads the whole roster, and disconnects. */
 export function fetchRoster(source: SourceSettings, log: Log): Promise<BuiltRoster> {
@@ -43,7 +46,11 @@ export async function readRoster(searcher: Searcher, selection: Selection, rules
 }
 
 /** Everything is read into the builder, which is left for the caller to finish. */
-export async function readThrough(searcher: Searcher, gate: Gate, stragglers: Stragglers = []): Promise<RosterBuilder> {
+export async function readThrough(
+  searcher: Searcher,
+  gate: Gate,
+  stragglers: readonly Straggler[] = [],
+): Promise<RosterBuilder> {
   const builder = new RosterBuilder(gate.rules);
   await readPeople(searcher, gate, builder);
   for (const { scope, entry } of stragglers) if (!builder.hasSeen(entry)) builder.addUser(scope.role, entry);
@@ -57,7 +64,7 @@ export async function readThrough(searcher: Searcher, gate: Gate, stragglers: St
 
 async function readPeople(searcher: Searcher, gate: Gate, builder: RosterBuilder): Promise<void> {
   // In the other role's OU, but let in by this one's filter: theirs unless the other takes them.
-  const contested: Stragglers[number][] = [];
+  const contested: Straggler[] = [];
   for (const scope of gate.selection.people) {
     await readScope(searcher, gate, scope, builder, (entry) => {
       if (!gate.liesInOtherRole(scope.role, entry)) builder.addUser(scope.role, entry);

@@ -28,6 +28,11 @@ export class Searcher {
     readonly log: Log,
   ) {}
 
+  /** Where, how and as whom. */
+  get connection(): string {
+    return this.directory.description;
+  }
+
   /** Hands over each entry with all its values, and returns how many there were. */
   forEach(search: Search, visit: (entry: Entry) => void, phase?: string): Promise<number> {
     this.log.detail(`Search: ${describe(search)}`);

@@ -1,112 +1,201 @@
-import { AdSyncError, Exit } from '../base/errors.ts';
-import { ROLE_WORD, ROLES, type Role } from '../roster/model.ts';
-import { countOf, someOf } from '../base/text.ts';
-import type { Diff, Population } from './diff.ts';
+import { getOrAdd, groupBy, sumOf } from '../base/collections.ts';
+import { GUARD, type Share } from '../catalogue/guard.ts';
+import { NOUNS } from '../catalogue/nouns.ts';
+import { Phrase } from '../catalogue/phrase.ts';
+import { type Role, ROLES } from '../roster/model.ts';
+import { type Case, isTooMany, type Objection } from './case.ts';
+import { changeKey, type Difference, losesAccount } from './diff.ts';
+import type { Population } from './populations.ts';
 
-/** Percentages. */
-export interface GuardLimits {
-  readonly people: number;
-  readonly memberships: number;
+/** A population that breaks the rule, with those who make it so. */
+interface Breach {
+  readonly population: Population;
+  readonly size: number;
+  readonly people: readonly Difference[];
 }
 
-/** So few may always go, or a small school could never lose a pupil. */
-const ALWAYS_ALLOWED = 10;
-const MAX_REASONS_SHOWN = 12;
+/** Holds a night's changes against the one rule, in every population. Approved changes count as already made. */
+export class Rules {
+  /** For the next night, if this one is held. */
+  readonly sizes: Record<string, number> = {};
+  readonly firm = new Set<string>();
+  private readonly open: Difference[] = [];
+  private readonly excluded: Difference[] = [];
+  private readonly approvedLosses: Map<Population, Difference[]>;
+  private readonly covered = new Set<Difference>();
 
-export interface GuardReason {
-  /** Scripts depend on these. */
-  readonly code:
-    | 'empty'
-    | 'state'
-    | 'role-empty'
-    | 'no-groups'
-    | 'role-gone'
-    | 'school-gone'
-    | 'removals'
-    | 'school-removals'
-    | 'memberships';
-  readonly text: string;
-}
-
-/** What the diff was made against. */
-export type Baseline =
-  { readonly kind: 'first' | 'delivered' } | { readonly kind: 'unusable'; readonly reason: string };
-
-/** Every reason not to send. None means that it is safe. */
-export function guardReasons(
-  diff: Diff,
-  baseline: Baseline,
-  roles: readonly Role[],
-  limits: GuardLimits,
-): GuardReason[] {
-  if (!diff.everyone.after) return [{ code: 'empty', text: 'The roster is empty.' }];
-  if (baseline.kind === 'delivered') return lossReasons(diff, limits);
-
-  const reasons: GuardReason[] = baseline.kind === 'unusable' ? [{ code: 'state', text: baseline.reason }] : [];
-  for (const role of roles.filter((configured) => !diff.byRole[configured].after)) {
-    reasons.push({ code: 'role-empty', text: `The settings name an OU for ${ROLE_WORD[role]}s, but it yields none.` });
+  constructor(private readonly night: Case) {
+    const { diff, approved, causes } = night;
+    const passed: Difference[] = [];
+    for (const each of diff.people) {
+      if (approved.size && approved.has(changeKey(each, diff))) passed.push(each);
+      else (causes.of(each).code === 'excluded' ? this.excluded : this.open).push(each);
+    }
+    this.approvedLosses = this.lossesByPopulation(passed);
   }
-  if (!diff.everyone.importedAfter) {
-    reasons.push({ code: 'no-groups', text: 'Nobody has a class or teaching group, so Skolon would import nobody.' });
-  }
-  return reasons;
-}
 
-function lossReasons({ everyone, byRole, bySchool, memberships }: Diff, limits: GuardLimits): GuardReason[] {
-  const reasons: GuardReason[] = [];
-  const removal = ({ lost, before }: Population, where: string): string =>
-    `${lost.length} of ${before} people${where} would be removed (${share(lost.length, before)}; ` +
-    `MaxRemovalPercent is ${limits.people}): ${someOf(lost)}.`;
-  const gone = (what: string, { before, after, lost }: Population): string =>
-    `${what} ${countOf(before, 'person', 'people')} last time, and has ${after ? 'none with a class or group' : 'none'} now` +
-    `${lost.length ? `: ${someOf(lost)}` : ''}.`;
+  objections(): Objection[] {
+    const breaches = this.breaches(this.open);
+    for (const breach of breaches) this.remember(breach);
+    const removals = (code: Objection['code'], kind: Population['kind']): Objection[] =>
+      this.removals(
+        code,
+        breaches.filter(({ population }) => population.kind === kind),
+      );
+    // In this order, since each says only what those before it have not.
+    return [
+      ...this.tooManyExcluded(),
+      ...removals('removals', 'everyone'),
+      ...this.emptied(),
+      ...removals('school-removals', 'school'),
+      ...removals('role-removals', 'role'),
+      ...removals('role-removals', 'role-at-school'),
+      ...removals('class-removals', 'class'),
+      ...this.stillHeld(),
+      ...this.memberships(),
+      ...this.additions(),
+    ];
+  }
 
-  if (isTooMany(everyone.lost.length, everyone.before, limits.people))
-    reasons.push({ code: 'removals', text: removal(everyone, '') });
-  for (const role of ROLES.filter((each) => isGone(byRole[each]))) {
-    reasons.push({ code: 'role-gone', text: gone(`The role ${ROLE_WORD[role]} had`, byRole[role]) });
+  private breaches(people: readonly Difference[]): Breach[] {
+    return [...this.lossesByPopulation(people)]
+      .map(([population, lost]) => ({ population, people: lost, size: this.sizeOf(population) }))
+      .filter(({ people: lost, size }) => this.losesTooMany(lost.length, size));
   }
-  if (isTooMany(memberships.removed, memberships.before, limits.memberships)) {
-    const { removed, before } = memberships;
-    reasons.push({
-      code: 'memberships',
-      text: `${removed} of ${before} class and group memberships would go (${share(removed, before)}; MaxMembershipRemovalPercent is ${limits.memberships}).`,
-    });
+
+  private losesTooMany(count: number, size: number): boolean {
+    const limit = this.night.limits.people;
+    return limit < 100 && isTooMany(count, size, limit);
   }
-  for (const [id, school] of bySchool) {
-    if (isGone(school)) reasons.push({ code: 'school-gone', text: gone(`The school ${id} had`, school) });
-    else if (isTooMany(school.lost.length, school.before, limits.people)) {
-      reasons.push({ code: 'school-removals', text: removal(school, ` at ${id}`) });
+
+  private lossesByPopulation(people: readonly Difference[]): Map<Population, Difference[]> {
+    const losses = new Map<Population, Difference[]>();
+    for (const each of people) {
+      const { was, is, loss } = each;
+      if (!was || !loss) continue;
+      for (const population of this.night.diff.wasIn(was)) {
+        if (losesAccount(each) || (population.role && was.role !== is?.role))
+          getOrAdd(losses, population, () => []).push(each);
+      }
+    }
+    return losses;
+  }
+
+  private sizeOf(population: Population): number {
+    return this.frozen(population.key, population.before.all - (this.approvedLosses.get(population)?.length ?? 0));
+  }
+
+  private frozen(key: string, size: number): number {
+    return Math.min(size, this.night.memory.hold?.sizes[key] ?? size);
+  }
+
+  private remember(
+    { population, size, people }: Breach,
+    isFirm = (count: number): boolean => this.losesTooMany(count, size),
+  ): void {
+    this.sizes[population.key] = size;
+    for (const alike of groupBy(people, (each) => this.night.causes.of(each).text.en).values()) {
+      if (isFirm(alike.length)) for (const each of alike) this.firm.add(this.firmKey(each));
     }
   }
-  return reasons;
+
+  private firmKey(difference: Difference): string {
+    return `${difference.id} ${this.night.causes.of(difference).code}`;
+  }
+
+  private object(code: Objection['code'], text: Phrase, people: readonly Difference[]): Objection {
+    const fresh = [...new Set(people)].filter((each) => !this.covered.has(each));
+    for (const each of fresh) this.covered.add(each);
+    return { code, text, people: fresh };
+  }
+
+  private uncovered(breaches: readonly Breach[]): Breach[] {
+    return breaches.filter(({ people }) => people.some((each) => !this.covered.has(each)));
+  }
+
+  /** Judged on their own, so that no other trouble keeps them in Skolon. */
+  private tooManyExcluded(): Objection[] {
+    if (!this.breaches(this.excluded).length) return [];
+    return [
+      {
+        code: 'exclusions',
+        text: GUARD.exclusions(this.excluded.length, this.night.limits.people),
+        people: this.excluded,
+        stops: true,
+      },
+    ];
+  }
+
+  private removals(code: Objection['code'], all: readonly Breach[]): Objection[] {
+    const breaches = this.uncovered(all);
+    if (!breaches.length) return [];
+    return [
+      this.object(
+        code,
+        GUARD.removals(breaches.map(shareOf), this.night.limits.people),
+        breaches.flatMap(({ people }) => people),
+      ),
+    ];
+  }
+
+  /** A role or a school that is gone, however small. */
+  private emptied(): Objection[] {
+    const { diff } = this.night;
+    return [...diff.populations.values()].filter(isEmptied).flatMap((population) => {
+      const { role, school = '', before, after } = population;
+      const people = this.open.filter(({ was }) => was && diff.wasIn(was).includes(population));
+      if (!people.length) return [];
+      const lost = people.filter(({ loss }) => loss);
+      this.remember({ population, size: this.sizeOf(population), people: lost }, (count) => count * 2 > people.length);
+      const what = role ? GUARD.theRole(NOUNS[role].one) : GUARD.theSchool(school);
+      return [this.object(role ? 'role-gone' : 'school-gone', GUARD.gone(what, before.all, after.all > 0), people)];
+    });
+  }
+
+  private stillHeld(): Objection[] {
+    const firm = new Set(this.night.limits.people < 100 ? this.night.memory.hold?.firm : []);
+    const people = firm.size ? this.open.filter((each) => each.loss && firm.has(this.firmKey(each))) : [];
+    for (const each of people) this.firm.add(this.firmKey(each));
+    const rest = people.filter((each) => !this.covered.has(each));
+    return rest.length ? [this.object('held', GUARD.stillHeld(rest.length), rest)] : [];
+  }
+
+  private memberships(): Objection[] {
+    const { diff, limits, baseline } = this.night;
+    const people = this.open.filter((each) => each.left.length && !this.covered.has(each));
+    const [left, size] = [sumOf(people, ({ left }) => left.length), this.frozen('memberships', diff.membershipsBefore)];
+    if (baseline.kind === 'listed' || limits.memberships === 100 || !isTooMany(left, size, limits.memberships))
+      return [];
+    this.sizes.memberships = size;
+    return [this.object('memberships', GUARD.memberships(left, size, limits.memberships), people)];
+  }
+
+  private additions(): Objection[] {
+    const { diff, limits } = this.night;
+    const limit = limits.additions;
+    if (limit === undefined) return [];
+    return ['everyone', ...ROLES.map((role) => `role ${role}`)].flatMap((key) => {
+      const population = diff.populations.get(key);
+      const people = this.open.filter((each) => isAddedTo(each, population?.role));
+      if (!population || !isTooMany(people.length, population.before.all, limit)) return [];
+      return this.uncovered([{ population, people, size: population.before.all }]).map((breach) =>
+        this.object('additions', GUARD.additions(shareOf(breach), limit), people),
+      );
+    });
+  }
 }
 
-function isTooMany(removed: number, before: number, percent: number): boolean {
-  return removed > ALWAYS_ALLOWED && removed * 100 > before * percent;
+function isAddedTo({ was, is }: Difference, role: Role | undefined): boolean {
+  return role ? is?.role === role && was?.role !== role : !was;
 }
 
-function isGone({ before, after, importedBefore, importedAfter }: Population): boolean {
-  return (before > 0 && !after) || (importedBefore > 0 && !importedAfter);
-}
-
-function share(part: number, whole: number): string {
-  return `${Math.ceil((part * 1000) / whole) / 10}%`;
-}
-
-/** Throws unless there is no reason to stop, or the administrator has overruled them. */
-export function enforceGuard(reasons: readonly GuardReason[], force: boolean): void {
-  const empty = reasons.some(({ code }) => code === 'empty');
-  if (!reasons.length || (force && !empty)) return;
-  const details = reasons.slice(0, MAX_REASONS_SHOWN).map(({ text }) => text);
-  if (reasons.length > details.length)
-    details.push(`${reasons.length - details.length} more reasons are in last-run.json.`);
-  throw new AdSyncError(
-    Exit.guard,
-    'The guard stopped the sync, since Skolon deletes whoever is missing from it.',
-    empty
-      ? 'Run "AdSync check" to see which setting finds nobody. Not even --force sends an empty roster.'
-      : 'If this is a mistake, correct AD or the config. If it is meant, as at a new school year, run "AdSync sync --force" once.',
-    details,
+function isEmptied({ kind, before, after }: Population): boolean {
+  return (
+    (kind === 'role' || kind === 'school') &&
+    ((before.all > 0 && !after.all) || (before.imported > 0 && !after.imported))
   );
+}
+
+function shareOf({ population, size, people }: Breach): Share {
+  return { part: people.length, whole: size, who: population.who };
 }

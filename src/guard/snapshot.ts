@@ -1,4 +1,4 @@
-import { fullName, type GroupKind, type Person, type Role, type Roster } from '../roster/model.ts';
+import { fullName, type GroupKind, type Person, type Role, type Roster, type Year } from '../roster/model.ts';
 
 /** What the diff needs of a roster, and no more. */
 export interface Snapshot {
@@ -23,15 +23,29 @@ export interface SnapshotPerson {
   /** Places in the snapshot's `schools` and `groups`. */
   readonly schools: readonly number[];
   readonly groups: readonly number[];
-  /** A checksum for each of DETAILS. */
+  /** Checksums of the e-mail address, of the year, and of the phones and postal address. */
   readonly details: readonly number[];
+  readonly record?: PersonRecord | undefined;
 }
 
-export const DETAILS = ['e-mail', 'year', 'phone or address'] as const;
+/** With the name, what it takes to send someone again: what IMS requires, and the year. */
+export type PersonRecord = readonly [
+  givenNameLength: number,
+  email: string,
+  schoolType?: Year['schoolType'],
+  year?: number,
+];
+
+/** Each checksum, for someone who has no such detail. */
+export const NO_DETAILS = detailsOf({});
+
+export function hasEmail({ details }: SnapshotPerson): boolean {
+  return details[0] !== NO_DETAILS[0];
+}
 
 export const EMPTY_SNAPSHOT: Snapshot = { schools: [], groups: [], people: () => [] };
 
-export function snapshotOf({ schools, groups, people }: Roster): Snapshot {
+export function snapshotOf({ schools, groups, people }: Roster, withRecords = false): Snapshot {
   const places = new Map<object, number>();
   for (const list of [schools, groups]) list.forEach((item, place) => places.set(item, place));
   const placeOf = (item: object): number => places.get(item) ?? -1;
@@ -49,13 +63,18 @@ export function snapshotOf({ schools, groups, people }: Roster): Snapshot {
           schools: person.schools.map(placeOf),
           groups: person.groups.map(placeOf),
           details: detailsOf(person),
+          record: withRecords ? recordOf(person) : undefined,
         };
       }
     },
   };
 }
 
-function detailsOf({ email, year, homePhone, mobile, address, postalCode, city }: Person): number[] {
+function recordOf({ givenName, email = '', year }: Person): PersonRecord {
+  return year ? [givenName.length, email, year.schoolType, year.year] : [givenName.length, email];
+}
+
+function detailsOf({ email, year, homePhone, mobile, address, postalCode, city }: Partial<Person>): number[] {
   return [
     checksum([email]),
     checksum([year?.schoolType, year?.year.toString()]),
@@ -64,7 +83,7 @@ function detailsOf({ email, year, homePhone, mobile, address, postalCode, city }
 }
 
 /** FNV-1a, cut to 20 bits: enough to notice a change, and too little to work a phone number out from. */
-function checksum(texts: readonly (string | undefined)[]): number {
+export function checksum(texts: readonly (string | undefined)[]): number {
   const PRIME = 0x01000193;
   let hash = 0x811c9dc5 | 0;
   for (const text of texts) {

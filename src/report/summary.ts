@@ -1,7 +1,8 @@
 import { groupBy } from '../base/collections.ts';
 import { showTime } from '../base/time.ts';
+import { withCount } from '../catalogue/causes.ts';
 import { PROBLEM_KINDS, type ProblemCode } from '../catalogue/problems.ts';
-import type { Change, Diff } from '../guard/diff.ts';
+import type { CauseGroup, Change, ChangeAccount } from '../guard/changes.ts';
 import type { RosterCounts } from '../roster/counts.ts';
 import { describeProblem, type Problem } from '../roster/problems.ts';
 import type { Run } from './run.ts';
@@ -34,7 +35,7 @@ export function schoolTable(counts: RosterCounts): string[] {
 }
 
 /** The lists that have anything, removals first. */
-export function changeLists(diff: Diff): { title: string; changes: readonly Change[]; removal: boolean }[] {
+export function changeLists(diff: ChangeAccount): { title: string; changes: readonly Change[]; removal: boolean }[] {
   const subjects = { People: diff.people, 'Classes and groups': diff.groups, Schools: diff.schools };
   return (['removed', 'changed', 'added'] as const)
     .flatMap((verb) =>
@@ -47,28 +48,40 @@ export function changeLists(diff: Diff): { title: string; changes: readonly Chan
     .filter(({ changes }) => changes.length);
 }
 
-export function describeBaseline({ baseline, diff }: Run): string {
-  if (!baseline?.deliveredAt || !diff) {
+export function describeBaseline({ baseline, changes: diff }: Run): string {
+  if (!diff || (!baseline?.deliveredAt && baseline?.kind !== 'listed')) {
     return baseline?.kind === 'first'
       ? 'Nothing has been delivered before, so everything is new.'
       : 'The last delivery is not known, so everything counts as new.';
   }
-  const since = `the delivery of ${showTime(baseline.deliveredAt)}`;
+  const since = baseline.deliveredAt ? `the delivery of ${showTime(baseline.deliveredAt)}` : "Skolon's validation file";
   const { added, removed } = diff.memberships;
-  return changeLists(diff).length
+  return changeLists(diff).length || diff.excludedRemoved
     ? `Since ${since} (memberships: ${added} added, ${removed} removed):`
     : `No changes since ${since}.`;
+}
+
+function causeLists({ changes, intervention }: Run): [title: string, groups: readonly CauseGroup[]][] {
+  const lists: [string, readonly CauseGroup[] | undefined][] = [
+    [intervention?.action === 'hold' ? 'Held, by cause' : 'Stopped, by cause', changes?.withheld],
+    ['Accounts lost, by cause', changes?.losses],
+    ['In grace, by cause', changes?.inGrace],
+  ];
+  return lists.flatMap(([title, groups]) => (groups?.length ? [[title, groups]] : []));
 }
 
 /** For the console. */
 export function shortAccount(run: Run): string[] {
   if (!run.counts) return [];
   const lines = [...schoolTable(run.counts), '', describeBaseline(run)];
-  for (const { title, changes } of run.diff ? changeLists(run.diff) : []) {
+  for (const { title, changes } of run.changes ? changeLists(run.changes) : []) {
     lines.push(`${title}: ${changes.length}`, ...changes.slice(0, CHANGES_ON_CONSOLE).map(changeLine));
     if (changes.length > CHANGES_ON_CONSOLE)
       lines.push(`  and ${changes.length - CHANGES_ON_CONSOLE} more, in the log`);
   }
+  for (const [title, groups] of causeLists(run))
+    lines.push(`${title}:`, ...groups.map(({ count, cause }) => `  ${withCount(count, cause).en}`));
+  if (run.excluded) lines.push(`Excluded, and not sent: ${run.excluded}`);
   return [...lines, ''];
 }
 
@@ -84,11 +97,19 @@ export function problemWarnings(problems: readonly Problem[]): string[] {
 export function* fullAccount(run: Run, status: Status): Generator<string> {
   yield status.summary;
   if (run.counts) yield* schoolTable(run.counts);
-  if (run.diff) yield describeBaseline(run);
-  for (const { title, changes } of run.diff ? changeLists(run.diff) : []) {
+  if (run.changes) yield describeBaseline(run);
+  for (const { title, changes } of run.changes ? changeLists(run.changes) : []) {
     yield `${title}: ${changes.length}`;
     for (const change of changes) yield `${changeLine(change)} [${change.id}]`;
   }
+  for (const [title, groups] of causeLists(run)) {
+    yield `${title}:`;
+    for (const { count, cause, people } of groups) {
+      yield `  ${withCount(count, cause).en}`;
+      for (const change of people) yield `  ${changeLine(change)}`;
+    }
+  }
+  if (run.excluded) yield `Excluded, and not sent: ${run.excluded}`;
   for (const [code, found] of groupBy(run.problems, (problem) => problem.code)) {
     yield `${problemHeading(code, found.length)} ${PROBLEM_KINDS[code].remedy.en}`;
     for (const problem of found) yield `  ${describeProblem(problem)}`;
@@ -103,5 +124,5 @@ function problemHeading(code: ProblemCode, count: number): string {
 }
 
 function changeLine({ name, detail }: Change): string {
-  return `  ${name}: ${detail}`;
+  return `  ${name}: ${detail.en}`;
 }

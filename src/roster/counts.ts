@@ -1,5 +1,5 @@
+import { allCounts } from '../catalogue/summary.ts';
 import type { Group, Person, Roster } from './model.ts';
-import { countOf } from '../base/text.ts';
 
 export interface Counts {
   readonly students: number;
@@ -27,9 +27,6 @@ function count({ people, groups }: { people: readonly Person[]; groups: readonly
   return { students, teachers: people.length - students, classes, groups: groups.length - classes };
 }
 
-export function describeCounts({ students, teachers, classes, groups }: Counts): string {
-  return (
-    `${countOf(students, 'pupil')}, ${countOf(teachers, 'teacher')}, ` +
-    `${countOf(classes, 'class', 'classes')} and ${countOf(groups, 'teaching group')}`
-  );
+export function describeCounts(counts: Counts): string {
+  return allCounts(counts).en;
 }

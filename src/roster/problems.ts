@@ -18,6 +18,8 @@ export interface Subject {
 export interface Problem extends Subject {
   readonly code: ProblemCode;
   readonly detail?: Phrase;
+  /** They are held or in grace, and so are sent as last delivered all the same. */
+  readonly kept?: true;
 }
 
 export type Report = (code: ProblemCode, subject: Subject, detail?: Phrase) => void;

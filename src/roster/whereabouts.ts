@@ -2,7 +2,7 @@ import type { Role } from './model.ts';
 
 /** What the directory says of someone who is looked up after the roster was read. */
 export type Whereabouts =
-  | { readonly code: 'excluded' | 'deleted' }
+  | { readonly code: 'excluded' }
   /** Outside every OU of the settings. */
   | { readonly code: 'moved'; readonly ou: string }
   | {

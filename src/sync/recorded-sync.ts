@@ -1,15 +1,16 @@
 import { join } from 'node:path';
-import type { Config } from '../config/files/load.ts';
-import { earlyLogSettings } from '../config/settings.ts';
 import { asAdSyncError, unwritableLogFolder } from '../base/errors.ts';
 import { writeAtomically } from '../base/files.ts';
-import { reportHtml } from '../report/page/html.ts';
 import type { Log } from '../base/log.ts';
+import { excludedInSkolon } from '../catalogue/summary.ts';
+import type { Config } from '../config/files/load.ts';
+import { earlyLogSettings } from '../config/settings.ts';
 import { LogFile } from '../report/log-file.ts';
+import { reportHtml } from '../report/page/html.ts';
+import { Run, type SyncOptions } from '../report/run.ts';
 import { readPastRuns, REPORT_FILE, type Status, STATUS_FILE, statusOf } from '../report/status.ts';
 import { fullAccount } from '../report/summary.ts';
 import { takeLock } from './lock.ts';
-import { Run, type SyncOptions } from '../report/run.ts';
 import { sync } from './sync.ts';
 
 export interface RecordedRun {
@@ -35,7 +36,7 @@ export async function recordedSync(config: Config, options: SyncOptions, termina
   });
 
   const past = readPastRuns(folder);
-  const run = new Run(options, past.lastSuccess, log.warnings);
+  const run = new Run(options, past, log.warnings);
   // The first failure is the cause. Each later step is still tried, so that as much as possible is recorded.
   const attempt = async (step: () => unknown): Promise<void> => {
     try {
@@ -50,6 +51,7 @@ export async function recordedSync(config: Config, options: SyncOptions, termina
   const status = (): Status => statusOf(run, past.history, log.path);
 
   await attempt(() => Promise.race([sync(config, run, log), strayException()]));
+  if (run.excludedInSkolon) await attempt(() => log.warn(excludedInSkolon(run.excludedInSkolon).en));
   await attempt(() => log.purge());
   await attempt(() =>
     run.timed('report', () => {

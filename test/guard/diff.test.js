@@ -1,8 +1,10 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { diffSnapshots } from '../../src/guard/diff.ts';
-import { guardReasons } from '../../src/guard/rules.ts';
+import { findCauses } from '../../src/guard/causes.ts';
+import { accountFor } from '../../src/guard/changes.ts';
+import { diffSnapshots, losesAccount } from '../../src/guard/diff.ts';
 import { readState, stageState } from '../../src/guard/state/file.ts';
+import { judge } from '../../src/guard/verdict.ts';
 import { scratchFolder } from '../support/program.js';
 import { anyText, forAll } from '../support/property.js';
 
@@ -29,14 +31,25 @@ const memberships = ({ people, groups }) =>
 const without = (items, others) => items.filter((item) => !others.includes(item));
 const idsOf = (items) => items.map(({ id }) => id);
 
+/** With the strictest limits. */
+function judged(before, after, baseline = { kind: 'delivered' }) {
+  const diff = diffSnapshots(before, after);
+  const night = {
+    ...{ diff, baseline, causes: findCauses(diff, new Map(), []), memory: {}, approved: new Set(), roles: [] },
+    ...{ attributes: new Map(), limits: { people: 0, memberships: 0, additions: 0 }, onGuard: 'stop', graceDays: 0 },
+  };
+  const verdict = judge(night, false);
+  return { diff, verdict, changes: accountFor(night, verdict, after) };
+}
+
 it('agrees with plain set arithmetic', () => {
   forAll(snapshot, snapshot, (before, after) => {
-    const diff = diffSnapshots(before, after);
+    const { diff, changes } = judged(before, after);
     const [was, is] = [idsOf(before.people()), idsOf(after.people())];
-    expect([idsOf(diff.people.added), idsOf(diff.people.removed)]).toEqual([without(is, was), without(was, is)]);
-    expect(idsOf(diff.groups.removed)).toEqual(without(idsOf(before.groups), idsOf(after.groups)));
+    expect([idsOf(changes.people.added), idsOf(changes.people.removed)]).toEqual([without(is, was), without(was, is)]);
+    expect(idsOf(changes.groups.removed)).toEqual(without(idsOf(before.groups), idsOf(after.groups)));
     const [held, holds] = [memberships(before), memberships(after)];
-    expect(diff.memberships).toEqual({
+    expect(changes.memberships).toEqual({
       before: held.length,
       added: without(holds, held).length,
       removed: without(held, holds).length,
@@ -46,19 +59,20 @@ it('agrees with plain set arithmetic', () => {
     const lost = before
       .people()
       .filter(({ id, groups }) => !is.includes(id) || (groups.length && !grouped.includes(id)));
-    expect(diff.everyone.lost).toEqual(lost.map(({ name }) => name));
-    expect(diff.bySchool.get('s1')?.lost.length ?? 0).toBe(lost.filter(({ schools }) => schools.includes(1)).length);
+    const losses = diff.people.filter(losesAccount);
+    expect(losses.map(({ was }) => was.name)).toEqual(lost.map(({ name }) => name));
+    const atSchool = losses.filter(({ was }) => diff.wasIn(was).includes(diff.populations.get('school s1')));
+    expect(atSchool).toHaveLength(lost.filter(({ schools }) => schools.includes(1)).length);
   });
 });
 
 it('sees no change, and no reason to stop, after a trip through the state file', () => {
   const folder = scratchFolder();
   forAll(snapshot, (roster) => {
-    stageState(folder, roster, '2026-12-21T02:30:00.000Z').commit();
+    stageState(folder, roster, '2026-12-21T02:30:00.000Z', {}).commit();
     const state = readState(folder, null);
-    const diff = diffSnapshots(state.snapshot, roster);
-    expect([diff.people, diff.groups, diff.schools].flatMap(Object.values).flat()).toEqual([]);
-    const reasons = guardReasons(diff, state, [], { people: 0, memberships: 0 });
-    expect(reasons.map(({ code }) => code)).toEqual(roster.people().length ? [] : ['empty']);
+    const { changes, verdict } = judged(state.snapshot, roster, state);
+    expect([changes.people, changes.groups, changes.schools].flatMap(Object.values).flat()).toEqual([]);
+    expect(verdict.objections.map(({ code }) => code)).toEqual(roster.people().length ? [] : ['empty']);
   });
 });

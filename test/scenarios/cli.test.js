@@ -114,7 +114,10 @@ describe('the samples', () => {
     const local = Object.entries(world.settings).filter(([key]) => /^(Skolon|CaFile|AD_(Dir|User|Pass))/.test(key));
     await world.expectExit(0, [], { env: Object.fromEntries(local.map(([key, value]) => [`ADSYNC_${key}`, value])) });
     const { people, groups } = world.lastUpload();
-    expect([people.length, world.status().warnings]).toEqual([SAMPLE_PEOPLE, []]);
+    expect([people.length, world.status().warnings]).toEqual([
+      SAMPLE_PEOPLE,
+      [expect.stringContaining('SkolonValidationFile')],
+    ]);
     expect(Object.values(groups)).toContainEqual({
       type: 'Class',
       name: 'FA',

@@ -67,9 +67,9 @@ describe('the guard', () => {
     const world = await afterFirstNight(1000);
     remove(world, world.pupils.slice(0, 500));
     world.addPupils(500);
-    const message = await expectStopped(world, ['removals', 'memberships', 'school-removals']);
-    expect(message).toMatch(/500 of 1020 people would be removed.*Elev Nr1, .*--force/s);
-    await expectStopped(world, ['removals', 'memberships', 'school-removals'], ['sync', '--dry-run']);
+    const message = await expectStopped(world, ['removals']);
+    expect(message).toMatch(/500 of 1020 people would be removed.*Elev Nr1, .*AdSync approve/s);
+    await expectStopped(world, ['removals'], ['sync', '--dry-run']);
     await world.expectExit(0, ['sync', '--force']);
     expect(world.lastUpload().names).not.toContain('Elev Nr1');
     expect((await world.json([])).changes.people.removed).toBe(0);
@@ -78,10 +78,10 @@ describe('the guard', () => {
   it.each([
     [10, 10, 0],
     [20, 11, 5],
-    [189, 20, 0],
-    [189, 21, 5],
-  ])('with %i more pupils at a school of 11 and %i gone, exits %i', async (count, gone, code) => {
-    const world = await afterFirstNight(count);
+    [191, 20, 0],
+    [191, 21, 5],
+  ])('with %i more pupils at a school of 9 pupils and %i gone, exits %i', async (count, gone, code) => {
+    const world = await afterFirstNight(count, (place) => ({ division: `ASO-K${place % 10}` }));
     remove(world, world.pupils.slice(0, gone));
     await world.expectExit(code);
     expect(world.receiver.uploads).toHaveLength(code ? 1 : 2);
@@ -90,18 +90,18 @@ describe('the guard', () => {
   it('watches each school, though the whole looks calm', async () => {
     const world = await startWorld();
     world.addPupils(400);
-    const few = world.addPupils(12, { department: 'SJO', division: 'SJO-7A' });
+    const few = world.addPupils(12, (place) => ({ department: 'SJO', division: `SJO-K${place % 2}` }));
     await world.expectExit(0);
     remove(world, few);
     expect(await expectStopped(world, ['school-removals'])).toContain('12 of 22 people at SJO');
-    world.configure({ MaxRemovalPercent: '55' });
+    world.configure({ MaxRemovalPercent: '60' });
     await world.expectExit(0);
   });
 
   it('counts those who lose their last group, and lets the night after a repair through', async () => {
     const world = await afterFirstNight(12);
     for (const dn of world.pupils) world.tree.set(dn, { division: undefined });
-    await expectStopped(world, ['removals', 'school-removals']);
+    await expectStopped(world, ['removals']);
     for (const dn of world.pupils) world.tree.set(dn, { division: 'ASO-8A' });
     expect((await world.expectExit(0)).stdout).toContain('No changes');
   });

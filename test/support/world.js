@@ -119,8 +119,16 @@ export async function startWorld(settings = {}, { sample = 'model1', install = i
       tree.add(dn, { ...usual, department: 'ASO', division: 'ASO-8A', ...attributes });
       return dn;
     },
-    addPupils: (count, attributes) =>
-      Array.from({ length: count }, () => world.addUser(`Elev Nr${++pupils}`, attributes)),
+    /** `attributes` may be a function of the pupil's place among these. */
+    addPupils: (count, attributes, ou) =>
+      Array.from({ length: count }, (_, place) =>
+        world.addUser(`Elev Nr${++pupils}`, typeof attributes === 'function' ? attributes(place) : attributes, ou),
+      ),
+    /** Returns the DN. `name` is in the domain, such as OU=Slutat. */
+    addOu(name) {
+      tree.add(`${name},${DOMAIN}`, { objectClass: 'organizationalUnit' });
+      return `${name},${DOMAIN}`;
+    },
     addClass(cn, member, attributes, ou = ASO_CLASSES) {
       tree.add(`CN=${cn},${ou}`, { objectClass: 'group', member, ...attributes });
       return `CN=${cn},${ou}`;

@@ -5,15 +5,19 @@ import { inBatches, once } from '../../base/collections.ts';
 import { codeOf, messageOf, unwritableLogFolder } from '../../base/errors.ts';
 import { linesOf, patiently, type StagedFile, stageFile } from '../../base/files.ts';
 import { showTime } from '../../base/time.ts';
+import { GUARD } from '../../catalogue/guard.ts';
+import { Phrase } from '../../catalogue/phrase.ts';
 import type { GroupKind, Role } from '../../roster/model.ts';
 import type { Delivered } from '../../roster/rules.ts';
-import type { Baseline } from '../rules.ts';
-import { EMPTY_SNAPSHOT, type Snapshot, type SnapshotPerson } from '../snapshot.ts';
+import type { Baseline, Memory } from '../case.ts';
+import { EMPTY_SNAPSHOT, type PersonRecord, type Snapshot, type SnapshotPerson } from '../snapshot.ts';
 
 // JSON lines: a header, the schools, the groups, the people in batches, and a checksum of all that.
+// The header's memory and a person's record are optional, and a release that does not know them passes them over.
 const STATE_VERSION = 1;
+const FAULTS = GUARD.stateFaults;
 
-interface Header {
+interface Header extends Memory {
   readonly version: number;
   readonly deliveredAt: string;
 }
@@ -27,10 +31,11 @@ type PersonRow = [
   schools: readonly number[],
   groups: readonly number[],
   details: readonly number[],
+  record?: PersonRecord,
 ];
 
 /** What the last accepted delivery held. */
-export type State = Baseline & { readonly snapshot: Snapshot; readonly deliveredAt?: string };
+export type State = Baseline & { readonly snapshot: Snapshot; readonly memory: Memory; readonly deliveredAt?: string };
 
 function statePath(logFolder: string): string {
   return join(logFolder, 'state', 'roster.jsonl');
@@ -39,20 +44,23 @@ function statePath(logFolder: string): string {
 /** `lastSuccess` is what last-run.json remembers, which tells a lost state from a first run. */
 export function readState(logFolder: string, lastSuccess: string | null): State {
   const path = statePath(logFolder);
-  const unusable = (cause: string): State => ({
+  const unusable = (fault: Phrase): State => ({
     kind: 'unusable',
-    reason: `The state in ${path} ${cause}, so there is no telling who would be removed.`,
+    reason: GUARD.state(path, fault),
+    memory: {},
     snapshot: EMPTY_SNAPSHOT,
   });
   try {
-    const [{ version, deliveredAt }] = parsedLines(path) as unknown as [Header];
-    if (version > STATE_VERSION) return unusable(`is from a newer release of AdSync (format ${version})`);
-    return isWhole(path) ? { kind: 'delivered', deliveredAt, snapshot: snapshotIn(path) } : unusable('is damaged');
+    const [{ version, deliveredAt, ...memory }] = parsedLines(path) as unknown as [Header];
+    if (version > STATE_VERSION) return unusable(FAULTS.newer(version));
+    return isWhole(path)
+      ? { kind: 'delivered', deliveredAt, memory, snapshot: snapshotIn(path) }
+      : unusable(FAULTS.damaged);
   } catch (error) {
     if (codeOf(error) !== 'ENOENT')
-      return unusable(codeOf(error) ? `cannot be read (${messageOf(error)})` : 'is damaged');
-    if (lastSuccess) return unusable(`is missing, though a roster was delivered on ${showTime(lastSuccess)}`);
-    return { kind: 'first', snapshot: EMPTY_SNAPSHOT };
+      return unusable(codeOf(error) ? FAULTS.unreadable(messageOf(error)) : FAULTS.damaged);
+    if (lastSuccess) return unusable(FAULTS.missing(showTime(lastSuccess)));
+    return { kind: 'first', memory: {}, snapshot: EMPTY_SNAPSHOT };
   }
 }
 
@@ -86,12 +94,12 @@ function* parsedLines(path: string, skip = 0): Generator<unknown> {
   for (const line of linesOf(path)) if (skip-- <= 0) yield JSON.parse(line.toString());
 }
 
-function personFrom([id, name, role, schools, groups, details]: PersonRow): SnapshotPerson {
-  return { id, name, role, schools, groups, details };
+function personFrom([id, name, role, schools, groups, details, record]: PersonRow): SnapshotPerson {
+  return { id, name, role, schools, groups, details, record };
 }
 
 /** Puts the new state on disk before the upload, so that a full disk is found while nothing has been sent. */
-export function stageState(logFolder: string, snapshot: Snapshot, deliveredAt: string): StagedFile {
+export function stageState(logFolder: string, snapshot: Snapshot, deliveredAt: string, memory: Memory): StagedFile {
   const path = statePath(logFolder);
   const orExplain = <T>(write: () => T): T => {
     try {
@@ -104,25 +112,20 @@ export function stageState(logFolder: string, snapshot: Snapshot, deliveredAt: s
     mkdirSync(dirname(path), { recursive: true });
     // A file that is read-only, or held by another program, could not be replaced afterwards.
     if (existsSync(path)) closeSync(patiently(() => openSync(path, 'r+')));
-    return stageFile(path, withChecksum(rowsOf(snapshot, deliveredAt)), 0o600);
+    return stageFile(path, withChecksum(rowsOf(snapshot, { version: STATE_VERSION, deliveredAt, ...memory })), 0o600);
   });
   return { ...staged, commit: () => orExplain(() => staged.commit()) };
 }
 
-function* rowsOf(snapshot: Snapshot, deliveredAt: string): Generator<Header | SchoolRow[] | GroupRow[] | PersonRow[]> {
-  yield { version: STATE_VERSION, deliveredAt };
+function* rowsOf(snapshot: Snapshot, header: Header): Generator<Header | SchoolRow[] | GroupRow[] | PersonRow[]> {
+  yield header;
   yield snapshot.schools.map(({ id, name }): SchoolRow => [id, name]);
   yield snapshot.groups.map(({ id, kind, name, school }): GroupRow => [id, kind, name, school]);
-  for (const people of inBatches(snapshot.people(), 250)) {
-    yield people.map(({ id, name, role, schools, groups, details }): PersonRow => [
-      id,
-      name,
-      role,
-      schools,
-      groups,
-      details,
-    ]);
-  }
+  for (const people of inBatches(snapshot.people(), 250)) yield people.map(personRow);
+}
+
+function personRow({ id, name, role, schools, groups, details, record }: SnapshotPerson): PersonRow {
+  return record ? [id, name, role, schools, groups, details, record] : [id, name, role, schools, groups, details];
 }
 
 function* withChecksum(rows: Iterable<unknown>): Generator<Buffer | string> {

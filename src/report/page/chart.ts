@@ -1,7 +1,8 @@
 import { countOf } from '../../base/text.ts';
 import { showTime } from '../../base/time.ts';
-import { html, type Html } from './template.ts';
-import type { Outcome, PastRun } from '../status.ts';
+import type { Outcome } from '../outcome.ts';
+import type { PastRun } from '../status.ts';
+import { type Html, html } from './template.ts';
 
 const SLOT = 26;
 const [LEFT, TOP, HEIGHT, WIDTH] = [60, 18, 100, 850];
@@ -10,6 +11,7 @@ const [LEFT, TOP, HEIGHT, WIDTH] = [60, 18, 100, 850];
 export const OUTCOMES: Record<Outcome, { word: string; sign: string }> = {
   delivered: { word: 'Delivered', sign: '✓' },
   'dry-run': { word: 'Dry run', sign: '○' },
+  held: { word: 'Held by the guard', sign: '‖' },
   stopped: { word: 'Stopped by the guard', sign: '!' },
   failed: { word: 'Failed', sign: '×' },
 };

@@ -33,7 +33,7 @@ export function reportHtml(run: Run, status: Status): string {
       <body>
         <main>
           ${verdict(run, status)} ${status.counts && schools(status.counts, rest)}
-          ${run.diff && [search(), changes(run, rest), problems(run.problems, rest)]}
+          ${run.changes && [search(), changes(run, rest), problems(run.problems, rest)]}
           ${
             status.warnings.length > 0 &&
             html`<section>
@@ -57,7 +57,7 @@ export function reportHtml(run: Run, status: Status): string {
 
 function verdict(run: Run, { outcome, summary, error, startedAt, finishedAt, lastSuccess, exitCode }: Status): Html {
   const seconds = ((Date.parse(finishedAt) - Date.parse(startedAt)) / 1000).toFixed(1);
-  return html`<header class="${error && run.delivered ? 'failed' : outcome}">
+  return html`<header class="${error && outcome === 'delivered' ? 'failed' : outcome}">
     <p class="outcome">${OUTCOMES[outcome].sign} ${OUTCOMES[outcome].word}</p>
     <h1>${summary}</h1>
     ${
@@ -115,8 +115,8 @@ function search(): Html {
 }
 
 function changes(run: Run, rest: string): Html {
-  const lists = (run.diff ? changeLists(run.diff) : []).map(({ title, changes: all, removal }) =>
-    fold(html`<b>${title}</b>`, '', all, ({ name, detail }) => [name, detail], rest, removal),
+  const lists = (run.changes ? changeLists(run.changes) : []).map(({ title, changes: all, removal }) =>
+    fold(html`<b>${title}</b>`, '', all, ({ name, detail }) => [name, detail.en], rest, removal),
   );
   return html`<section>
     <h2>Changes</h2>

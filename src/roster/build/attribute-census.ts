@@ -16,15 +16,17 @@ export class AttributeCensus {
     for (const count of this.counts) if (attributes.has(count.name)) count.holders++;
   }
 
-  /** By lower-case name. */
+  /** By its name as the administrator typed it. */
   holders(): Map<string, number> {
-    return new Map(this.counts.map(({ name, holders }) => [name, holders]));
+    const typed = new Map(this.rules.namedAttributes.map(({ attribute }) => [attribute.toLowerCase(), attribute]));
+    return new Map(this.counts.map(({ name, holders }) => [typed.get(name) ?? name, holders]));
   }
 
   reportUnseen(rolesRead: readonly Role[], report: Report): void {
-    const holders = this.holders();
     const unseen = this.rules.namedAttributes.filter(
-      ({ role, attribute }) => rolesRead.includes(role) && holders.get(attribute.toLowerCase()) === 0,
+      ({ role, attribute }) =>
+        rolesRead.includes(role) &&
+        this.counts.some(({ name, holders }) => !holders && name === attribute.toLowerCase()),
     );
     for (const subject of new Set(unseen.map(({ attribute, setting }) => `${attribute} (${setting})`))) {
       report('attribute-unseen', { subject });

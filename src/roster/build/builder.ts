@@ -17,8 +17,10 @@ export interface BuiltRoster {
   readonly problems: readonly Problem[];
   /** How many in the OUs were excluded. Nothing else about them is here. */
   readonly excluded: number;
-  /** How many have each attribute in use, by its lower-case name. */
-  readonly holders: Map<string, number>;
+  /** How many have each attribute in use. */
+  readonly holders: ReadonlyMap<string, number>;
+  /** Model 2: the dnKey by which no group was found, for each person who is in none. */
+  readonly groupless: ReadonlyMap<string, string>;
 }
 
 /**
@@ -91,6 +93,7 @@ export class RosterBuilder {
       problems: sortProblems(this.problems),
       excluded: this.excluded.size,
       holders: this.census.holders(),
+      groupless: this.objectGroups.dnKeysOf(new Set(people.filter(({ groups }) => !groups.length).map(({ id }) => id))),
     };
   }
 

@@ -49,7 +49,7 @@ export class MemberIndex {
 
   dnKeysOf(ids: ReadonlySet<string>): Map<string, string> {
     const keys = new Map<string, string>();
-    for (const [dn, { id }] of this.byKey ?? this.byDn) if (ids.has(id)) keys.set(id, dnKey(dn));
+    for (const [dn, { id }] of ids.size ? (this.byKey ?? this.byDn) : []) if (ids.has(id)) keys.set(id, dnKey(dn));
     return keys;
   }
 

@@ -18,7 +18,7 @@ export const DIFFERENCE_TITLES = {
 
 export type Differences = Record<keyof typeof DIFFERENCE_TITLES, { subject: string; detail: string }[]>;
 
-const ROLE_NAMES = {
+export const ROLE_NAMES = {
   student: /elev|student|pupil|studerande/i,
   teacher: /l[äa]rar|teacher|instructor|staff|personal|pedagog/i,
 };

@@ -1,0 +1,77 @@
+import { groupBy } from '../base/collections.ts';
+import { type Cause, CAUSES } from '../catalogue/causes.ts';
+import type { ProblemCode } from '../catalogue/problems.ts';
+import type { Role } from '../roster/model.ts';
+import type { Problem } from '../roster/problems.ts';
+import type { Whereabouts } from '../roster/whereabouts.ts';
+import type { Diff, Difference } from './diff.ts';
+import { hasEmail } from './snapshot.ts';
+
+/** What was found when someone who would lose their account was looked up again. */
+export type LookUp = ReadonlyMap<string, Whereabouts>;
+
+export interface Causes {
+  of(difference: Difference): Cause;
+  /** For each account that was made anew, the new one. */
+  readonly successors: ReadonlyMap<Difference, Difference>;
+}
+
+const LEFT_OUT: Partial<Record<ProblemCode, Cause>> = {
+  'disabled-skipped': CAUSES.disabled,
+  'expired-skipped': CAUSES.expired,
+  'school-not-listed': CAUSES.schoolNotListed,
+  'missing-name': CAUSES.noName,
+  'missing-school': CAUSES.noSchool,
+};
+
+export function findCauses(diff: Diff, lookUp: LookUp, problems: readonly Problem[]): Causes {
+  const leftOut = new Map(problems.filter(({ code }) => LEFT_OUT[code]).map(({ id, code }) => [id, LEFT_OUT[code]]));
+  const successors = findSuccessors(diff.people, lookUp);
+  const of = (difference: Difference): Cause => {
+    const { id, was, is, loss } = difference;
+    if (!was) return CAUSES.added;
+    if (!loss) return CAUSES.memberships;
+    if (loss === 'role') return CAUSES.became[is?.role ?? was.role];
+    if (successors.has(difference)) return CAUSES.recreated;
+    const whereabouts = lookUp.get(id);
+    if (!whereabouts) return id.startsWith('S-') ? CAUSES.deleted : CAUSES.notInDirectory;
+    return causeAt(whereabouts, was.role) ?? leftOut.get(id) ?? FAULTS[loss];
+  };
+  return { of, successors };
+}
+
+const FAULTS = { 'no-group': CAUSES.noGroup, 'no-email': CAUSES.noEmail, gone: CAUSES.deleted };
+
+/** Undefined where the fault is in the record. An account that is closed gets no grace, whatever else it lacks. */
+function causeAt(whereabouts: Whereabouts, role: Role): Cause | undefined {
+  switch (whereabouts.code) {
+    case 'excluded':
+      return CAUSES.excluded;
+    case 'moved':
+      return CAUSES.moved(whereabouts.ou);
+    case 'filtered': {
+      const { conditions = '', setting = '' } = whereabouts.by[role] ?? Object.values(whereabouts.by)[0] ?? {};
+      return CAUSES.filtered(conditions, setting);
+    }
+    case 'selected':
+      return whereabouts.disabled ? CAUSES.disabled : whereabouts.expired ? CAUSES.expired : undefined;
+  }
+}
+
+/** The address is compared by its short checksum, so a part of the name must agree as well. */
+function findSuccessors(people: readonly Difference[], lookUp: LookUp): Map<Difference, Difference> {
+  const successors = new Map<Difference, Difference>();
+  const gone = people.filter(({ id, loss }) => loss === 'gone' && lookUp.get(id)?.code !== 'excluded');
+  const added = groupBy(
+    gone.length ? people.filter(({ was, is }) => !was && is && hasEmail(is)) : [],
+    ({ is }) => is?.details[0],
+  );
+  for (const old of gone) {
+    const words = old.was?.name.split(' ') ?? [];
+    const successor = added
+      .get(old.was?.details[0])
+      ?.find(({ is }) => is?.name.split(' ').some((word) => words.includes(word)));
+    if (successor) successors.set(old, successor);
+  }
+  return successors;
+}

@@ -1,0 +1,46 @@
+import { sumOf } from '../base/collections.ts';
+import { GUARD } from '../catalogue/guard.ts';
+import { NOUNS } from '../catalogue/nouns.ts';
+import { Phrase } from '../catalogue/phrase.ts';
+import { ALWAYS_ALLOWED, type Case, isTooMany, type Objection } from './case.ts';
+import type { Population } from './populations.ts';
+import { checksum } from './snapshot.ts';
+
+// What holding cannot mend, since the whole read or the whole baseline is in doubt.
+
+export function stopObjections(night: Case): Objection[] {
+  const objections = [...(night.baseline.kind === 'delivered' ? goneAttributes(night) : firstNight(night))];
+  return objections.filter(({ keys = [] }) => !keys.every((key) => night.approved.has(key)));
+}
+
+function stop(code: Objection['code'], text: Phrase, ...keys: string[]): Objection {
+  return { code, text, keys, people: [], stops: true };
+}
+
+function* firstNight({ baseline, diff, roles, limits }: Case): Generator<Objection> {
+  const after = (key: string): Population['after'] | undefined => diff.populations.get(key)?.after;
+  // With nothing to compare with, an approval is for exactly these people.
+  if (baseline.kind === 'unusable')
+    yield stop('state', baseline.reason, `state ${checksum(diff.people.map(({ id }) => id))}`);
+  for (const role of roles.filter((configured) => !after(`role ${configured}`)?.all))
+    yield stop('role-empty', GUARD.roleEmpty(NOUNS[role].many), `role-empty ${role}`);
+  if (!after('everyone')?.imported) yield stop('no-groups', GUARD.noGroups, 'no-groups');
+
+  // The validation file tells how large each group is, but not who is in it.
+  if (baseline.kind !== 'listed' || !baseline.memberships) return;
+  const fewer = baseline.memberships - sumOf(diff.after.people(), ({ groups }) => groups.length);
+  if (isTooMany(fewer, baseline.memberships, limits.memberships))
+    yield stop('memberships', GUARD.memberships(fewer, baseline.memberships, limits.memberships), 'listed memberships');
+}
+
+function* goneAttributes({ attributes, memory, connection }: Case): Generator<Objection> {
+  const gone = [...attributes]
+    .filter(([name, holders]) => !holders && (memory.attributes?.[name.toLowerCase()] ?? 0) > ALWAYS_ALLOWED)
+    .map(([name]) => name);
+  if (gone.length)
+    yield stop(
+      'attribute-gone',
+      GUARD.attributesGone(gone, connection),
+      ...gone.map((name) => `attribute ${name.toLowerCase()}`),
+    );
+}

@@ -1,0 +1,88 @@
+import { dateAfter, daysBetween } from '../base/time.ts';
+import { GUARD } from '../catalogue/guard.ts';
+import type { Case, Memory, Objection } from './case.ts';
+import { changeKey, type Difference } from './diff.ts';
+import { Rules } from './rules.ts';
+import { stopObjections } from './stop-rules.ts';
+
+export interface Verdict {
+  readonly action: 'send' | 'hold' | 'stop';
+  /** With "send", these were overruled by --force. */
+  readonly objections: readonly Objection[];
+  /** Those whom the objections protect. */
+  readonly withheld: ReadonlySet<Difference>;
+  /** Those in grace, each with its last day. */
+  readonly graced: ReadonlyMap<Difference, string>;
+  /** For the state, if the roster is delivered. */
+  readonly memory: Memory;
+}
+
+/** Decides what becomes of a night's changes. */
+export function judge(night: Case, force: boolean): Verdict {
+  const attributes = Object.fromEntries([...night.attributes].map(([name, holders]) => [name.toLowerCase(), holders]));
+  if (!night.diff.populations.get('everyone')?.after.all) {
+    const objections = [{ code: 'empty', text: GUARD.empty, people: [], stops: true }] as const;
+    return { action: 'stop', objections, withheld: new Set(), graced: new Map(), memory: {} };
+  }
+  const rules = ['delivered', 'listed'].includes(night.baseline.kind) ? new Rules(night) : undefined;
+  const objections = [...stopObjections(night), ...(rules?.objections() ?? [])];
+  const withheld = withSuccessors(
+    objections.flatMap(({ people }) => people),
+    night,
+  );
+  const action = actionOn(objections, withheld, night, force);
+  if (action === 'stop' && wantsToHold(objections, night))
+    objections.push({ code: 'cannot-hold', text: GUARD.cannotHold, people: [] });
+
+  const { graced, grace } = giveGrace(night, withheld, action === 'hold');
+  const hold = action === 'hold' &&
+    rules && { since: night.memory.hold?.since ?? night.now, sizes: rules.sizes, firm: [...rules.firm] };
+  return {
+    action,
+    objections,
+    withheld: action === 'send' ? new Set() : withheld,
+    graced,
+    memory: { attributes, grace, ...(hold && { hold }) },
+  };
+}
+
+/** The changes that are kept out of the upload. A stopped run uploads nothing, and reports all that it would have. */
+export function undoneBy({ action, withheld, graced }: Verdict): Difference[] {
+  return [...(action === 'hold' ? withheld : []), ...graced.keys()];
+}
+
+/** An account that was made anew waits while the old one is held, or Skolon would get the address twice. */
+function withSuccessors(people: readonly Difference[], { causes }: Case): Set<Difference> {
+  return new Set([...people, ...people.flatMap((each) => causes.successors.get(each) ?? [])]);
+}
+
+function actionOn(
+  objections: readonly Objection[],
+  withheld: ReadonlySet<Difference>,
+  night: Case,
+  force: boolean,
+): Verdict['action'] {
+  if (!objections.length || force) return 'send';
+  return wantsToHold(objections, night) && [...withheld].every(({ was }) => !was || was.record) ? 'hold' : 'stop';
+}
+
+function wantsToHold(objections: readonly Objection[], { onGuard, baseline }: Case): boolean {
+  return onGuard === 'hold' && baseline.kind === 'delivered' && !objections.some(({ stops }) => stops);
+}
+
+/** A day that someone is held counts as a day of grace, and an approval ends it. */
+function giveGrace(
+  night: Case,
+  withheld: ReadonlySet<Difference>,
+  holding: boolean,
+): Pick<Verdict, 'graced'> & Pick<Memory, 'grace'> {
+  const { diff, causes, approved, memory, graceDays, now } = night;
+  const [graced, grace] = [new Map<Difference, string>(), {} as Record<string, string>];
+  for (const each of graceDays ? diff.people : []) {
+    if (!each.was?.record || causes.of(each).code !== 'fault' || approved.has(changeKey(each, diff))) continue;
+    const since = memory.grace?.[each.id] ?? now;
+    if (!withheld.has(each) && daysBetween(since, now) < graceDays) graced.set(each, dateAfter(since, graceDays - 1));
+    if ((holding && withheld.has(each)) || graced.has(each)) grace[each.id] = since;
+  }
+  return { graced, grace };
+}

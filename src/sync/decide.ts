@@ -1,0 +1,112 @@
+import { CHANGES } from '../catalogue/changes.ts';
+import { joined, Phrase } from '../catalogue/phrase.ts';
+import { PROBLEM_KINDS } from '../catalogue/problems.ts';
+import type { SyncSettings } from '../config/settings.ts';
+import type { Case } from '../guard/case.ts';
+import { findCauses } from '../guard/causes.ts';
+import { accountFor } from '../guard/changes.ts';
+import { changeKey, type Difference, losesAccount } from '../guard/diff.ts';
+import { withoutChanges } from '../guard/hold.ts';
+import { noticeOf, reasonsFor } from '../guard/reasons.ts';
+import { type Snapshot, snapshotOf } from '../guard/snapshot.ts';
+import { type Pending, readApproved, writePending } from '../guard/state/approval.ts';
+import { judge, undoneBy, type Verdict } from '../guard/verdict.ts';
+import { causeJson } from '../report/changes-json.ts';
+import { Run } from '../report/run.ts';
+import { countRoster } from '../roster/counts.ts';
+import type { Roster } from '../roster/model.ts';
+import { type Problem, sortProblems } from '../roster/problems.ts';
+import type { LastKnown } from './last-known.ts';
+import type { Survey } from './survey.ts';
+
+export interface Decision {
+  readonly verdict: Verdict;
+  /** What is to be sent, with those who are held or in grace as they were last delivered. */
+  readonly roster: Roster;
+  readonly snapshot: Snapshot;
+}
+
+/** Lets the guard judge the night, and notes in `run` and beside the state what it found. */
+export function decide(found: Survey, known: LastKnown, settings: SyncSettings, run: Run): Decision {
+  const night = caseOf(found, known, settings, run.startedAt);
+  const verdict = judge(night, run.options.force);
+  const roster = withoutChanges(found.roster, found.diff.before, undoneBy(verdict));
+  const snapshot = snapshotOf(roster, night.onGuard === 'hold' || night.graceDays > 0);
+
+  run.counts = countRoster(roster);
+  run.excluded = found.excluded;
+  run.problems = sortProblems([
+    ...withFates(found.problems, verdict),
+    ...recreated(night, verdict),
+    ...settings.format.problems(roster),
+  ]);
+  run.changes = accountFor(night, verdict, snapshot);
+  run.guard = reasonsFor(night, verdict);
+  if (verdict.action !== 'send')
+    run.intervention = {
+      action: verdict.action,
+      since: verdict.memory.hold?.since,
+      ...noticeOf(verdict, run.startedAt),
+    };
+  writePending(settings.log.folder, pendingOf(night, verdict, run));
+  return { verdict, roster, snapshot };
+}
+
+function caseOf(
+  { diff, lookUp, problems, holders, connection }: Survey,
+  { baseline, memory }: LastKnown,
+  settings: SyncSettings,
+  now: string,
+): Case {
+  return {
+    ...settings.guard,
+    ...{ diff, baseline, memory, connection, now },
+    causes: findCauses(diff, lookUp, problems),
+    approved: readApproved(settings.log.folder),
+    roles: settings.selection.people.map(({ role }) => role),
+    attributes: holders,
+  };
+}
+
+/** A problem that would leave someone out says so when they are sent all the same. */
+function withFates(problems: readonly Problem[], verdict: Verdict): Problem[] {
+  const fateOf = (each: Difference): Phrase => {
+    const lastDay = verdict.graced.get(each);
+    return lastDay ? CHANGES.graceUntil(lastDay) : CHANGES.held;
+  };
+  const fates = new Map(
+    undoneBy(verdict)
+      .filter(losesAccount)
+      .map((each) => [each.id, fateOf(each)]),
+  );
+  return problems.map((problem) => {
+    const fate = fates.get(problem.id ?? '');
+    if (!fate || (PROBLEM_KINDS[problem.code].effect === 'doubt' && problem.code !== 'missing-email')) return problem;
+    return { ...problem, detail: joined([...(problem.detail ? [problem.detail] : []), fate], '; '), kept: true };
+  });
+}
+
+function recreated({ causes, diff }: Case, { withheld }: Verdict): Problem[] {
+  return [...causes.successors.values()].flatMap((each) => {
+    const schools = each.is?.schools.map((place) => diff.after.schools[place]?.id ?? '');
+    return withheld.has(each)
+      ? []
+      : [{ code: 'account-recreated', id: each.id, subject: each.is?.name ?? '', schools }];
+  });
+}
+
+function pendingOf({ diff }: Case, { action, objections, withheld }: Verdict, run: Run): Pending | undefined {
+  if (action === 'send') return undefined;
+  return {
+    version: 1,
+    startedAt: run.startedAt,
+    dryRun: run.options.dryRun,
+    outcome: action === 'hold' ? 'held' : 'stopped',
+    reasons: run.guard.map(({ code, text }) => ({ code, text: text.en })),
+    causes: (run.changes?.withheld ?? []).map((group) => ({
+      ...causeJson(group),
+      people: group.people.map(({ name, detail }) => `${name}: ${detail.en}`),
+    })),
+    keys: [...objections.flatMap(({ keys = [] }) => keys), ...[...withheld].map((each) => changeKey(each, diff))],
+  };
+}

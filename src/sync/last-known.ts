@@ -1,0 +1,65 @@
+import { sumOf } from '../base/collections.ts';
+import { AdSyncError, Exit } from '../base/errors.ts';
+import type { Log } from '../base/log.ts';
+import type { SyncSettings } from '../config/settings.ts';
+import { Gate } from '../directory/gate.ts';
+import { Searcher } from '../directory/searcher.ts';
+import { traceAddresses } from '../directory/trace.ts';
+import type { Baseline, Memory } from '../guard/case.ts';
+import { addressesOf, listedSnapshot, sidsByAddress } from '../guard/listed.ts';
+import { type Snapshot, snapshotOf } from '../guard/snapshot.ts';
+import { readState } from '../guard/state/file.ts';
+import { firstOf } from '../roster/entry.ts';
+import type { Roster } from '../roster/model.ts';
+
+/** What Skolon holds, as far as it is known: the last delivery, or before the first one the validation file. */
+export interface LastKnown {
+  readonly baseline: Baseline;
+  readonly memory: Memory;
+  readonly deliveredAt?: string;
+  /** The file knows people by address, so it takes tonight's roster and the directory to tell who they are. */
+  snapshot(roster: Roster, searcher: Searcher, gate: Gate): Snapshot | Promise<Snapshot>;
+}
+
+const UNGUARDED =
+  'Nothing has been delivered before, so the guard cannot tell who would lose their account. ' +
+  "Export Skolon's validation file, and name it in SkolonValidationFile.";
+
+export async function readLastKnown(
+  { log: { folder }, validationFiles }: SyncSettings,
+  lastSuccess: string | null,
+  log: Log,
+): Promise<LastKnown> {
+  const state = readState(folder, lastSuccess);
+  if (state.kind === 'first' && validationFiles.length) return fromValidationFiles(validationFiles);
+  if (state.kind === 'first') log.warn(UNGUARDED);
+  return { baseline: state, memory: state.memory, deliveredAt: state.deliveredAt, snapshot: () => state.snapshot };
+}
+
+async function fromValidationFiles(paths: readonly string[]): Promise<LastKnown> {
+  const { readValidationFile } = await import('../skolon/validation/file.ts');
+  const files = await Promise.all(paths.map((path) => readValidationFile(path)));
+  const users = files.flatMap((file) => file.users ?? []);
+  if (!files.some((file) => file.users)) {
+    throw new AdSyncError(
+      Exit.usage,
+      'SkolonValidationFile has no table of users, so it cannot guard the first night.',
+      "Name the users' file too. Several are separated by |.",
+    );
+  }
+  const memberships = sumOf(
+    files.flatMap((file) => file.groups ?? []),
+    ({ students, teachers }) => students + teachers,
+  );
+  return {
+    baseline: { kind: 'listed', memberships },
+    memory: {},
+    async snapshot(roster, searcher, gate) {
+      const sids = sidsByAddress(roster);
+      const unknown = users.map(addressesOf).filter((addresses) => !addresses.some((address) => sids.has(address)));
+      for (const [address, { entry }] of await traceAddresses(searcher, gate, unknown.flat()))
+        if (!sids.has(address)) sids.set(address, firstOf(entry, 'objectsid') ?? '');
+      return listedSnapshot(users, sids, snapshotOf(roster));
+    },
+  };
+}

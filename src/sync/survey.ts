@@ -1,0 +1,74 @@
+import { countOf } from '../base/text.ts';
+import { PROBLEM_KINDS } from '../catalogue/problems.ts';
+import { incomplete } from '../directory/client/failures.ts';
+import { Gate } from '../directory/gate.ts';
+import { readThrough, type Straggler } from '../directory/read-roster.ts';
+import { Searcher } from '../directory/searcher.ts';
+import { type Traced, traceSids } from '../directory/trace.ts';
+import type { LookUp } from '../guard/causes.ts';
+import { type Diff, type Difference, diffSnapshots, losesAccount } from '../guard/diff.ts';
+import { snapshotOf } from '../guard/snapshot.ts';
+import { Run } from '../report/run.ts';
+import type { BuiltRoster } from '../roster/build/builder.ts';
+import { dnKey } from '../roster/dn.ts';
+import { firstOf } from '../roster/entry.ts';
+import { isSid } from '../windows/security/sids.ts';
+import type { LastKnown } from './last-known.ts';
+
+const MAX_READS = 3;
+
+/** Tonight's roster, how it differs from what Skolon holds, and where those who would lose their accounts are. */
+export interface Survey extends BuiltRoster {
+  readonly diff: Diff;
+  readonly lookUp: LookUp;
+  readonly connection: string;
+}
+
+/** A search is no snapshot, so nobody counts as gone until a look-up by SID agrees. */
+export async function survey(searcher: Searcher, gate: Gate, known: LastKnown, run: Run): Promise<Survey> {
+  const stragglers = new Map<string, Straggler>();
+  for (let reads = 1; ; reads++) {
+    const built = (await readThrough(searcher, gate, [...stragglers.values()])).finish();
+    const before = await known.snapshot(built.roster, searcher, gate);
+    const diff = await run.timed('diff', () => diffSnapshots(before, snapshotOf(built.roster)));
+    const losses = diff.people.filter(losesAccount);
+    const traced = await traceSids(searcher, gate, losses.map(({ id }) => id).filter(isSid));
+
+    const missed = misread(losses, traced, built);
+    if (!missed.length) {
+      const lookUp = new Map([...traced].map(([id, { whereabouts }]) => [id, whereabouts]));
+      return {
+        ...built,
+        holders: new Map([...gate.proof.holders, ...built.holders]),
+        diff,
+        lookUp,
+        connection: searcher.connection,
+      };
+    }
+    if (reads === MAX_READS) throw incomplete(`People were being moved during each of ${MAX_READS} reads.`);
+    searcher.log.info(
+      `The search missed ${countOf(missed.length, 'person', 'people')}, who may have been moved meanwhile. Reading again.`,
+    );
+    for (const { entry, scope } of missed) {
+      const id = firstOf(entry, 'objectsid') ?? '';
+      if (scope) stragglers.set(id, { entry, scope });
+      else stragglers.delete(id);
+    }
+  }
+}
+
+/** Those about whom the look-up and the search disagree. */
+function misread(
+  losses: readonly Difference[],
+  traced: ReadonlyMap<string, Traced>,
+  { problems, groupless }: BuiltRoster,
+): Traced[] {
+  const leftOut = new Set(problems.filter(({ code }) => PROBLEM_KINDS[code].effect === 'left-out').map(({ id }) => id));
+  return losses.flatMap(({ id, is }) => {
+    const found = traced.get(id);
+    if (!found) return [];
+    const wasSelected = is !== undefined || leftOut.has(id);
+    const hasMoved = groupless.has(id) && groupless.get(id) !== dnKey(found.entry.dn);
+    return wasSelected !== (found.scope !== undefined) || hasMoved ? [found] : [];
+  });
+}
