@@ -57,6 +57,7 @@ it.each([
 
 it.each([
   ['OpenSSH', () => withOpenSshKey('-t ed25519', PASSPHRASE)],
+  ['PEM', () => withOpenSshKey('-t ecdsa -m PEM', PASSPHRASE)],
   ['PuTTY', () => withPuttyKey(`-t ed25519 ${FEW_PASSES}`, PASSPHRASE)],
 ])("tells a wrong passphrase from a missing one, for %s's key", async (_, make) => {
   const world = await make();

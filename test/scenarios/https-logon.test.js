@@ -34,14 +34,10 @@ it.each([false, true])('sends the file as the field of a form, also at a second 
   expect(readIms(await form.get('importfil').text()).people).toHaveLength(SAMPLE_PEOPLE);
 });
 
-it.each([
-  [{ SkolonUploadAuth: 'header:X-Api-Key: hemligt' }, 'not a choice'],
-  [{ SkolonUploadAuth: 'header:Content-Length' }, 'has another use'],
-  [{ SkolonUploadAuth: 'header:Key', SkolonClientSecret: 'hemligt–1' }, 'only plain ASCII'],
-  [{ SkolonUploadFormField: 'a"b' }, 'cannot hold'],
-])('refuses %o, and repeats no secret', async (settings, message) => {
-  const { stderr } = await (await startWorld(settings)).expectExit(2);
-  expect(stderr).toContain(message);
+it('refuses a key that a header cannot hold, and does not repeat it', async () => {
+  const world = await startWorld({ SkolonUploadAuth: 'header:Key', SkolonClientSecret: 'hemligt–1' });
+  const { stderr } = await world.expectExit(2);
+  expect(stderr).toContain('only plain ASCII');
   expect(stderr).not.toContain('hemligt');
 });
 

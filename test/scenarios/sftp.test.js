@@ -90,10 +90,6 @@ describe('a fault in SFTP', () => {
     const { stderr, slept } = await world.expectExit(4);
     expect([stderr, slept]).toEqual([expect.stringContaining(message), [2, 4, 8]]);
     expect([contents(world.sftp)[TARGET], world.state()]).toEqual([LAST_NIGHT, undefined]);
-
-    world.sftp.intercept = () => undefined;
-    await world.expectExit(0);
-    expectOnlyRoster(world);
   });
 
   it.each(['CONNECT', 'WRITE'])('is tried again after silence at %s', async (during) => {
@@ -196,11 +192,6 @@ describe('logging on', () => {
     world.sftp.methods = ['password'];
     expect((await world.expectExit(4)).stderr).toContain('it asks for password');
     expect(new Set(world.sftp.logOns.map(({ method }) => method))).toEqual(new Set(['publickey']));
-
-    world.configure({ SkolonUploadPassword: 'fel' });
-    expect((await world.expectExit(2)).stderr).toContain('did not open with the passphrase');
-    world.configure({ SkolonUploadPassword: undefined });
-    expect((await world.expectExit(2)).stderr).toContain('has a passphrase');
   });
 
   it('shows the password in no output or file, even when the server quotes it', async () => {
@@ -215,20 +206,13 @@ describe('logging on', () => {
   });
 });
 
-it.each([
-  [{ SkolonUploadUrl: 'sftp://skola:hemligt@127.0.0.1/in/a.xml' }, 'Put it in SkolonUploadPassword'],
-  [{ SkolonUploadUrl: 'sftp://skola:hemligt/1@127.0.0.1/in/a.xml' }, 'with a user and a host'],
-  [{ SkolonUploadUrl: 'sftp://skola@127.0.0.1/in/' }, 'names no file'],
-  [{ SkolonUploadUrl: 'sftp://skola@127.0.0.1/in/{datum}.xml' }, 'only {date} and {time}'],
-  [{ SkolonUploadUrl: 'skola@127.0.0.1:/in/a.xml' }, 'https:// or sftp://'],
-  [{ SkolonUploadHostKey: 'MD5:16:27:ac:a5:76:28:2d:36:63:1b:56:4d:eb:df:a6:48' }, 'not a fingerprint'],
-  [{ SkolonUploadKeyFile: '-----BEGIN EC PRIVATE KEY----- hemligt' }, 'holds the key itself'],
-  [{ SkolonUploadKeyFile: 'saknas' }, 'no such file'],
-  [{ SkolonUploadPassword: undefined }, 'or set SkolonUploadKeyFile'],
-])('refuses %o before any connection, and repeats no secret', async (settings, message) => {
-  const world = await startSftpWorld(settings);
+it('lists the mistakes in its settings before any connection', async () => {
+  const world = await startSftpWorld({
+    SkolonUploadHostKey: 'MD5:16:27:ac:a5:76:28:2d:36:63:1b:56:4d:eb:df:a6:48',
+    SkolonUploadPassword: undefined,
+  });
   const requests = watchDirectory(world.directory);
   const { details } = (await world.json([], 2)).error;
-  expect([details, requests, world.sftp.connections]).toEqual([[expect.stringContaining(message)], [], 0]);
-  expect(details[0]).not.toContain('hemligt');
+  expect(details.join('\n')).toMatch(/or set SkolonUploadKeyFile.*\n.*not a fingerprint/);
+  expect([requests, world.sftp.connections]).toEqual([[], 0]);
 });

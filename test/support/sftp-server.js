@@ -22,7 +22,7 @@ const HOST_KEYS = [makeKey(), makeKey('secp384r1')];
  * ssh2's own server, with `files` in memory and the folders /in and home. As the standard says, it renames onto no
  * existing file. `intercept` sees each request first, and may give a status to answer with, or true for no answer.
  */
-export async function startSftpServer() {
+async function startSftpServer() {
   const server = {
     files: new Map(),
     fingerprints: HOST_KEYS.map(({ fingerprint }) => fingerprint),

@@ -1,0 +1,35 @@
+import { expect, it } from 'vitest';
+import { mistakeIn } from '../../src/config/keys/names.ts';
+import { destination } from '../../src/config/keys/upload.ts';
+
+it.each([
+  ['sftp://a@host.example/in/a.xml', { user: 'a', host: 'host.example', port: 22, path: '/in/a.xml' }],
+  ['SFTP://KOMMUN\\a@[::1]:2222/~/a.xml', { user: 'KOMMUN\\a', host: '[::1]', port: 2222, path: 'a.xml' }],
+  ['sftp://a%40b@host:/%C3%A5/a#1.xml', { user: 'a@b', host: 'host', port: 22, path: '/å/a#1.xml' }],
+  ['sftp://a@host/100%.xml', { path: '/100%.xml' }],
+])('reads the address %s', (written, address) => {
+  expect(destination(written, '.')).toMatchObject(address);
+});
+
+it.each([
+  ['SkolonUploadUrl', 'sftp://skola:hemligt@host/in/a.xml', 'Put it in SkolonUploadPassword'],
+  ['SkolonUploadUrl', 'sftp://skola:hemligt/1@host/in/a.xml', 'with a user and a host'],
+  ['SkolonUploadUrl', 'sftp://host/in/a.xml', 'with a user and a host'],
+  ['SkolonUploadUrl', 'sftp://skola@host:70000/in/a.xml', 'with a user and a host'],
+  ['SkolonUploadUrl', 'sftp://skola@host', 'names no file'],
+  ['SkolonUploadUrl', 'sftp://skola@host/in/', 'names no file'],
+  ['SkolonUploadUrl', 'sftp://skola@host/~', 'names no file'],
+  ['SkolonUploadUrl', 'sftp://skola@host/in/{datum}.xml', 'only {date} and {time}'],
+  ['SkolonUploadUrl', 'skola@host:/in/a.xml', 'https:// or sftp://'],
+  ['SkolonUploadUrl', 'skola@host.example/in/a.xml', 'https:// or sftp://'],
+  ['SkolonUploadUrl', 'ftps://skola:hemligt@host/a.xml', 'https:// or sftp://'],
+  ['SkolonUploadHostKey', `SHA256:${'a'.repeat(42)}`, 'not a fingerprint'],
+  ['SkolonUploadKeyFile', '-----BEGIN EC PRIVATE KEY----- hemligt', 'holds the key itself'],
+  ['SkolonUploadKeyFile', 'saknas', 'no such file'],
+  ['SkolonUploadAuth', 'header:X-Api-Key: hemligt', 'not a choice'],
+  ['SkolonUploadAuth', 'header:Content-Length', 'has another use'],
+  ['SkolonUploadFormField', 'a"b', 'cannot hold'],
+])('refuses %s = %s, and repeats no secret', (key, value, message) => {
+  expect(mistakeIn(key, value)).toContain(message);
+  expect(mistakeIn(key, value)).not.toContain('hemligt');
+});
