@@ -1,6 +1,6 @@
 import type { Log } from '../../base/log.ts';
 import { SkolonError } from '../retry.ts';
-import { type Files, orRefusal, Refusal, Status } from './files.ts';
+import { type Files, orRefusal, Refusal } from './files.ts';
 import type { SftpSettings } from './settings.ts';
 
 /** Gives the whole file its real name. Last night's is deleted only when tonight's has taken its place. */
@@ -8,25 +8,17 @@ export async function putInPlace(files: Files, { partPath, path }: SftpSettings,
   const asidePath = partPath.replace(/\.part$/, '.replaced');
   let result = await orRefusal(files.renameOver(partPath, path));
   if (result instanceof Refusal) result = await orRefusal(files.rename(partPath, path));
-  if (result instanceof Refusal) result = await renameByWayOf(asidePath, files, partPath, path, result);
-  if (result instanceof Refusal) throw forbidden(result);
+  if (result instanceof Refusal && !(await renamedByWayOf(asidePath, files, partPath, path))) throw forbidden(result);
   await discard(files, asidePath, log);
 }
 
 /** For servers that rename onto no existing file. For a moment the real name is absent, but never half. */
-async function renameByWayOf(
-  asidePath: string,
-  files: Files,
-  from: string,
-  to: string,
-  firstRefusal: Refusal,
-): Promise<unknown> {
+async function renamedByWayOf(asidePath: string, files: Files, from: string, to: string): Promise<boolean> {
   await orRefusal(files.remove(asidePath));
-  const movedAside = await orRefusal(files.rename(to, asidePath));
-  if (movedAside instanceof Refusal) return movedAside.status === Status.noSuchFile ? firstRefusal : movedAside;
-  const result = await orRefusal(files.rename(from, to));
-  if (result instanceof Refusal) await orRefusal(files.rename(asidePath, to));
-  return result;
+  if ((await orRefusal(files.rename(to, asidePath))) instanceof Refusal) return false;
+  if (!((await orRefusal(files.rename(from, to))) instanceof Refusal)) return true;
+  await orRefusal(files.rename(asidePath, to));
+  return false;
 }
 
 /** The roster is delivered by now, whatever happens here. */
