@@ -1,5 +1,6 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
+import { expectStopped } from '../support/nights.js';
 import { DOMAIN, PUPILS, SAMPLE_PEOPLE, startWorld, TEACHERS, watchReceiver } from '../support/world.js';
 
 /** A world whose first night has been delivered, with `count` more pupils. */
@@ -8,14 +9,6 @@ async function afterFirstNight(count = 0, attributes = {}, settings = {}) {
   const pupils = world.addPupils(count, attributes);
   await world.expectExit(0);
   return { ...world, pupils };
-}
-
-async function expectStopped(world, codes, args = []) {
-  const [uploads, state] = [world.receiver.uploads.length, world.state()];
-  const { stderr } = await world.expectExit(5, args);
-  expect(world.status().guard.map(({ code }) => code)).toEqual(codes);
-  expect([world.receiver.uploads.length, world.state()]).toEqual([uploads, state]);
-  return stderr;
 }
 
 const remove = (world, dns) => dns.forEach((dn) => world.tree.remove(dn));

@@ -64,19 +64,22 @@ export function directoryContract(start, valueLimits = [1500, 5000]) {
     });
   });
 
-  it.each(valueLimits)('reads whole groups from a server whose limit is %i values (fault 10)', async (maxValues) => {
-    const world = await start(
-      { 'School.ASO.ClassOU': undefined, 'School.ASO.GroupOU': undefined, 'School.ASO.GroupFilter': 'cn=Stor*' },
-      { sample: 'model2' },
-    );
-    world.directory.maxValues = maxValues;
-    const pupils = world.addPupils(3001);
-    for (const size of [1500, 1501, 3001]) world.addClass(`Stor${size}`, pupils.slice(0, size));
-    const roster = await world.roster();
-    for (const size of [1500, 1501, 3001]) expect(roster.membersOf(`Stor${size}`)).toHaveLength(size);
-  });
+  it.each(valueLimits)(
+    'reads whole groups from a server whose limit is %i values, listed backwards (faults 10 and 47)',
+    async (maxValues) => {
+      const world = await start(
+        { 'School.ASO.ClassOU': undefined, 'School.ASO.GroupOU': undefined, 'School.ASO.GroupFilter': 'cn=Stor*' },
+        { sample: 'model2' },
+      );
+      world.directory.maxValues = maxValues;
+      const pupils = world.addPupils(3001);
+      for (const size of [1500, 1501, 3001]) world.addClass(`Stor${size}`, pupils.slice(0, size));
+      const roster = await world.roster();
+      for (const size of [1500, 1501, 3001]) expect(roster.membersOf(`Stor${size}`)).toHaveLength(size);
+    },
+  );
 
-  it('notices a member who leaves between two ranges, which would hide one who stays', async () => {
+  it('notices a member who leaves between two ranges, which would hide one who stays (fault 47)', async () => {
     const world = await start({}, { sample: 'model2' });
     world.directory.maxValues = 10;
     const pupils = world.addPupils(15);
@@ -152,6 +155,53 @@ export function directoryContract(start, valueLimits = [1500, 5000]) {
     watchDirectory(world.directory);
     await world.expectExit(0);
     expect(world.lastUpload().people).toHaveLength(SAMPLE_PEOPLE + 1001);
+  });
+
+  it('starts over after a lost cookie, at most twice (fault 48)', async () => {
+    const world = await start();
+    world.addPupils(1001);
+    world.directory.cookiesToLose = 2;
+    expect((await world.roster()).people).toHaveLength(SAMPLE_PEOPLE + 1001);
+    world.directory.cookiesToLose = 4;
+    expect((await world.expectExit(3)).stderr).toContain('lost its place');
+    expect([world.directory.cookiesToLose, world.receiver.uploads]).toEqual([1, []]);
+  });
+
+  it('starts over when the only server restarts, but not after a refused bind (fault 48)', async () => {
+    const world = await start({ AD_TimeoutSeconds: 4 });
+    const restarting = (afterwards) => {
+      let restarted = false;
+      return watchDirectory(world.directory, ({ type, base }, answer, socket) => {
+        if (restarted || base !== TEACHERS) return restarted && type === 'bind' ? afterwards : answer;
+        restarted = true;
+        return (socket.end(), never());
+      });
+    };
+    restarting({ code: 0 });
+    expect((await world.roster()).people).toHaveLength(SAMPLE_PEOPLE);
+    const requests = restarting({ code: 49 });
+    await world.expectExit(3);
+    expect(requests.filter(({ type }) => type === 'bind')).toHaveLength(2);
+  });
+
+  it('names the possible causes of a refusal that gives none (fault 49)', async () => {
+    const world = await start();
+    watchDirectory(world.directory, () => ({ code: 49 }));
+    expect((await world.expectExit(3)).stderr).toMatch(
+      /gave no reason.*clock.*or without it the one that runs AdSync/s,
+    );
+  });
+
+  it('takes an OU typed without its dots, in explain and exclusions too (fault 50)', async () => {
+    const world = await start({ AD_TeacherOU: 'OU=Larare,OU=Skola', AD_ExcludeOU: 'OU=Gomda,OU=Larare,OU=Skola' });
+    world.addUser('Hemlig Lärare', {}, world.addOu('OU=Gömda,OU=Lärare,OU=Skola'));
+    expect((await world.roster()).people).toHaveLength(SAMPLE_PEOPLE);
+    expect((await world.expectExit(0, ['explain', 'nils.ek'])).stdout).toContain('Selected as a teacher');
+  });
+
+  it('says why AD cannot search by a constructed attribute (fault 51)', async () => {
+    const world = await start({ AD_StudentFilter: 'canonicalName=*Elever*' });
+    expect((await world.expectExit(3)).stderr).toMatch(/cannot search by.*constructed attributes/s);
   });
 
   it('starts the whole read over on the next server', async () => {

@@ -6,6 +6,7 @@ import { text } from 'node:stream/consumers';
 import timers from 'node:timers/promises';
 import tls from 'node:tls';
 import { compileFunction } from 'node:vm';
+import { shiftedDate } from './shifted-date.cjs';
 
 export const BUNDLE = resolve('dist/adsync.cjs');
 const requireFromBundle = createRequire(BUNDLE);
@@ -15,11 +16,12 @@ let startBundle;
 /**
  * Runs the built program inside the test's own process, which saves starting Node and compiling it each time. Each
  * run gets new modules and a `process` of its own. Back-offs pass at once, and their seconds are given as `slept`.
+ * With `daysLater`, the program's calendar is that far ahead.
  */
-export async function runInProcess(args, { cwd = process.cwd(), env, input = '' } = {}) {
+export async function runInProcess(args, { cwd = process.cwd(), env, input = '', daysLater = 0 } = {}) {
   startBundle ??= compileFunction(
     readFileSync(BUNDLE, 'utf8').replace(/^#!.*/, ''),
-    ['require', 'module', 'exports', 'process', '__filename', '__dirname'],
+    ['require', 'module', 'exports', 'process', '__filename', '__dirname', 'Date'],
     { filename: BUNDLE },
   );
   const [stdout, stderr, slept] = [new PassThrough(), new PassThrough(), []];
@@ -34,7 +36,15 @@ export async function runInProcess(args, { cwd = process.cwd(), env, input = '' 
       tls: { ...tls, createSecureContext },
     };
     const require = (name) => replaced[name.replace(/^node:/, '')] ?? requireFromBundle(name);
-    startBundle(Object.assign(require, requireFromBundle), { exports: {} }, {}, own, BUNDLE, resolve(BUNDLE, '..'));
+    startBundle(
+      Object.assign(require, requireFromBundle),
+      { exports: {} },
+      {},
+      own,
+      BUNDLE,
+      resolve(BUNDLE, '..'),
+      daysLater ? shiftedDate(daysLater) : Date,
+    );
   }).finally(() => process.chdir(home));
   for (const stream of [stdout, stderr]) stream.end();
   const [out, err] = await output;

@@ -1,0 +1,165 @@
+// The directory as people keep it.
+import { describe, expect, it } from 'vitest';
+import { stageState } from '../../src/guard/state/file.ts';
+import { parseYear } from '../../src/roster/year.ts';
+import { afterFirstNight } from '../support/nights.js';
+import { ASO_CLASSES, PUPILS, SAMPLE_PEOPLE, startWorld, TEACHERS } from '../support/world.js';
+
+const subjects = (roster, code) => roster.problemsOf(code).map(({ subject }) => subject);
+
+describe('one form of each text (fault 36)', () => {
+  it('makes one class, one school and a good address of what only looks different', async () => {
+    const world = await startWorld();
+    const spellings = [
+      { department: 'SÅ 1', division: 'SÅ 1-7 A' },
+      { department: 'SÅ\u00a01', division: 'SÅ 1-7 A\u200b', mail: 'a@exempelby.example\u200b' },
+      { department: '\ufeffSA\u030a 1', division: 'SÅ\u202f1\u20117  A\u200d' },
+    ];
+    world.addPupils(3, (place) => spellings[place]);
+    world.addUser('Persiskt Namn', { sn: 'علی\u200cزاده' });
+    const roster = await world.roster();
+    expect(
+      roster.groups.filter(({ school }) => school === 'SÅ 1').map(({ id, members }) => [id, members.length]),
+    ).toEqual([['class/SÅ 1/7 a', 3]]);
+    expect([roster.schools.length, roster.person('Elev Nr2').email]).toEqual([3, 'a@exempelby.example']);
+    expect(roster.names).toContain('Persiskt علی\u200cزاده');
+  });
+
+  it('keeps the ids that were delivered in another form', async () => {
+    const world = await startWorld();
+    const [school, group] = ['S\u00a01', 'class/S\u00a01/7a\u200b'];
+    const snapshot = {
+      schools: [{ id: school, name: school }],
+      groups: [{ id: group, kind: 'class', name: '7A', school: 0 }],
+      people: () => [],
+    };
+    stageState(world.path('log'), snapshot, '2026-12-20T02:30:00.000Z', {}).commit();
+    world.addUser('Ny Elev', { department: school, division: `${school}-7A\u200b` });
+    expect((await world.roster()).person('Ny Elev')).toMatchObject({ schools: [school], groups: [group] });
+  });
+});
+
+it('sends a pupil in the class at their own school (fault 37)', async () => {
+  const world = await startWorld();
+  world.addUser('Har Bytt', { department: 'SJO', division: 'ASO-6A,SJO-7C' });
+  expect((await world.roster()).person('Har Bytt').groups).toEqual(['class/SJO/7c']);
+});
+
+it('keeps the spelling of a school id that was delivered (fault 38)', async () => {
+  const at = (id) => ({ department: id, division: `${id}-7A` });
+  const world = await afterFirstNight({}, (each) => each.addPupils(3, (place) => at(place ? 'Sk1' : 'SK1')));
+  world.addPupils(2, at('SK1'));
+  await world.expectExit(0);
+  expect(world.lastUpload().groups['class/Sk1/7a'].members).toHaveLength(5);
+});
+
+it.each([
+  [{ AD_StudentOU: 'OU=Skola' }, 17, 3],
+  [{ AD_StudentOU: 'OU=Skola', AD_StudentFilter: 'sn=*' }, 17, 3],
+  [{ AD_TeacherOU: 'OU=Skola' }, 17, 3],
+  [{ AD_TeacherOU: 'OU=Skola', AD_StudentFilter: '(!(sn=Lind))' }, 16, 3],
+  [{ AD_StudentOU: 'OU=Skola', AD_StudentFilter: '(|(title=Elev)(sn=Ek))', AD_TeacherFilter: '(!(sn=Ek))' }, 18, 2],
+])('lets the deeper OU decide with %j (fault 39)', async (settings, students, teachers) => {
+  const { counts, problems } = await (await startWorld(settings)).json(['--dry-run']);
+  expect([counts.students, counts.teachers, problems['both-roles']]).toEqual([students, teachers, undefined]);
+});
+
+describe('schools by OU', () => {
+  it.each(['memberOf', 'distinguishedName', 'info'])(
+    'refuses %s, which holds DNs, as the school (fault 40)',
+    async (attribute) => {
+      const world = await startWorld({ AD_SchoolAttribute: attribute });
+      world.addUser('Ny Elev', { info: PUPILS });
+      expect((await world.expectExit(2)).stderr).toContain('School.<id>.UserOU');
+    },
+  );
+
+  it('gives everyone under a UserOU the school, beside the attribute or without one', async () => {
+    const world = await startWorld({ 'School.NORR.UserOU': 'OU=Norra An,OU=Elever,OU=Skola' });
+    expect((await world.expectExit(3)).stderr).toContain('does not exist');
+    world.addOu('OU=Norra Ån,OU=Elever,OU=Skola');
+    world.addUser('Ny Elev', { division: 'NORR-1A' }, world.addOu('OU=1A,OU=Norra Ån,OU=Elever,OU=Skola'));
+    expect((await world.roster()).person('Ny Elev')).toMatchObject({
+      schools: ['ASO', 'NORR'],
+      groups: ['class/NORR/1a'],
+    });
+    world.configure({ AD_SchoolAttribute: undefined, 'School.ASO.UserOU': TEACHERS });
+    const roster = await world.roster();
+    expect([roster.names, roster.problemsOf('missing-school').length]).toEqual([
+      ['Görel Vik', 'Nils Ek', 'Ny Elev', 'Åsa Hägg'],
+      17,
+    ]);
+  });
+});
+
+it('reports an expired account, and skips it only when told to (fault 41)', async () => {
+  const world = await startWorld();
+  const inDays = (days) => String((BigInt(Date.now() + days * 864e5) + 11_644_473_600_000n) * 10_000n);
+  world.addPupils(3, (place) => ({ accountExpires: [inDays(-200), inDays(1), '0'][place] }));
+  expect(subjects(await world.roster(), 'expired-sent')).toEqual(['Elev Nr1 (elev.nr1)']);
+  world.configure({ AD_SkipExpired: 'ja' });
+  const roster = await world.roster();
+  expect([subjects(roster, 'expired-skipped'), roster.people.length]).toEqual([
+    ['Elev Nr1 (elev.nr1)'],
+    SAMPLE_PEOPLE + 2,
+  ]);
+});
+
+it('neither adds nor removes what a replication conflict has made (fault 42)', async () => {
+  const CNF = '\\0ACNF:5d1c8a3e-0000-4000-8000-000000000001';
+  const world = await afterFirstNight({}, (each) => each.addClass('9C', `CN=Hugo Dahl,${PUPILS}`), {
+    sample: 'model2',
+  });
+  const objectGUID = world.tree.get(world.made).attributes.get('objectguid').values;
+  world.tree.remove(world.made);
+  world.addClass(`9C${CNF}`, `CN=Hugo Dahl,${PUPILS}`, { objectGUID });
+  world.addClass(`7A${CNF}`, world.addUser('Ny Dubblett', { sAMAccountName: '$DUPLICATE-4f2' }), {}, ASO_CLASSES);
+  world.tree.set(`CN=Elsa Lind,${PUPILS}`, { sAMAccountName: '$DUPLICATE-459' });
+  const { problems, changes } = await world.json([]);
+  expect(problems).toMatchObject({ conflict: 1, 'group-conflict': 1, 'conflict-kept': 2 });
+  expect([changes.people, changes.groups]).toEqual(Array(2).fill({ added: 0, changed: 0, removed: 0 }));
+});
+
+it('reads years as people write them (fault 43)', async () => {
+  const years = {
+    'GR 7': ['åk 7', 'Åk7', 'ÅK. 07', 'Year 7', 'årskurs 7', '7.0', '7,00'],
+    'GY 1': ['Gy1', 'GY 1', 'gy åk 1', '11.0'],
+    'GR 0': ['FK', 'F-klass', 'Förskoleklass', '0'],
+    'FS 0': ['F', 'f', 'Förskola'],
+    none: ['7A', '7.5', '1 0', '7-9', 'Gy5', 'åk', '15', '-1'],
+  };
+  for (const [expected, texts] of Object.entries(years)) {
+    for (const text of texts)
+      expect([text, Object.values(parseYear(text) ?? ['none']).join(' ')]).toEqual([text, expected]);
+  }
+  const world = await startWorld();
+  world.addUser('Ny Elev', { employeeType: 'åk\u00a07' });
+  expect((await world.roster()).person('Ny Elev').year).toEqual({ schoolType: 'GR', year: 7 });
+});
+
+it('reports a likely other separator (fault 44)', async () => {
+  const world = await startWorld();
+  world.addUser('Ny Elev', {
+    department: 'ASO,ASO;SJO',
+    departmentNumber: ['ASO-Ma;ASO-Sv', 'ASO-Bild | SJO-Kör', 'ASO-Ma/No 7-9'],
+  });
+  expect(subjects(await world.roster(), 'other-separator')).toEqual(['ASO-Bild | SJO-Kör', 'ASO-Ma;ASO-Sv', 'ASO;SJO']);
+});
+
+it("reads a postal address's $, and a lone smtp: address (fault 45)", async () => {
+  const world = await startWorld({ AD_EmailAttribute: 'proxyAddresses' });
+  world.addUser('En Adress', {
+    postalAddress: 'c/o Prov$Gatan 1',
+    proxyAddresses: ['X500:/o=Kommun', 'smtp:en@exempelby.example'],
+  });
+  world.addUser('Två Adresser', { proxyAddresses: ['smtp:a@exempelby.example', 'smtp:b@exempelby.example'] });
+  const { person } = await world.roster();
+  expect(person('En Adress')).toMatchObject({ address: 'c/o Prov\nGatan 1', email: 'en@exempelby.example' });
+  expect(person('Två Adresser').email).toBeUndefined();
+});
+
+it('hints at | for OUs joined by a semicolon (fault 46)', async () => {
+  const world = await startWorld({ AD_StudentOU: `${PUPILS};${TEACHERS}` });
+  expect((await world.expectExit(3)).stderr).toMatch(/does not exist.*separated by \|/s);
+  expect((await world.expectExit(3, ['check'])).stdout).toMatch(/does not exist.*separated by \|/);
+});

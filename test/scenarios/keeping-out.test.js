@@ -1,0 +1,288 @@
+import { rmSync, writeFileSync } from 'node:fs';
+import { describe, expect, it } from 'vitest';
+import {
+  afterFirstNight,
+  everythingStored,
+  expectHeld,
+  expectStopped,
+  HOLD,
+  inSmallClasses,
+} from '../support/nights.js';
+import { csv, validationRows } from '../support/validation-rows.js';
+import { DOMAIN, PUPILS, SAMPLE_PEOPLE, startWorld, watchDirectory, watchReceiver } from '../support/world.js';
+
+const GROUPS = `OU=Grupper,OU=Skola,${DOMAIN}`;
+const PROTECTED = `CN=Skyddade,${GROUPS}`;
+const SECRET_CHILD = /Hemlig|hemlig\.elev|Gömd/;
+const group = (world, cn, member, attributes) => world.addClass(cn, member, attributes, GROUPS);
+const hide = (world, dn, attribute) => world.tree.get(dn).hidden.add(attribute.toLowerCase());
+
+async function expectNothingSent(world, code, message) {
+  expect((await world.expectExit(code, ['sync', '--force'])).stderr).toMatch(message);
+  expect(world.receiver.uploads).toEqual([]);
+}
+
+describe('an exclusion', () => {
+  it.each(['model1', 'model2'])(
+    'keeps out an OU, and a group in every way that it holds someone (%s)',
+    async (sample) => {
+      const world = await startWorld(
+        { AD_ExcludeOU: 'OU=Gomda,OU=Elever,OU=Skola', AD_ExcludeGroup: PROTECTED },
+        { sample },
+      );
+      const direct = world.addUser('Hemlig Elev');
+      const inner = group(world, 'Inre', [world.addUser('Hemlig Inre'), PROTECTED], {
+        objectSid: 'S-1-5-21-1-2-3-7001',
+      });
+      group(world, 'Skyddade', [direct, inner]);
+      world.addUser('Hemlig Primär', { primaryGroupID: '7001' });
+      world.addOu('OU=Gömda,OU=Elever,OU=Skola');
+      world.addUser('Hemlig Djup', {}, world.addOu('OU=Djup,OU=Gömda,OU=Elever,OU=Skola'));
+      world.addClass('9C', direct);
+      const { stdout, stderr } = await world.expectExit(0, ['--json', '--verbose']);
+      expect([world.lastUpload().people.length, JSON.parse(stdout).excluded.people]).toEqual([SAMPLE_PEOPLE, 4]);
+      expect(stdout + stderr + everythingStored(world)).not.toMatch(/Hemlig|CN=9C/);
+      expect((await world.expectExit(0, ['check'])).stdout).toMatch(
+        /AD_ExcludeOU: .* keeps out 1 user.*AD_ExcludeGroup: .* keeps out 3 users/s,
+      );
+    },
+  );
+
+  it.each([
+    ['joins the group', (world, dn) => world.tree.set(PROTECTED, { member: dn })],
+    ['is moved out of every OU, into the excluded one', (world, dn) => world.tree.move(dn, `OU=Skydd,${DOMAIN}`)],
+    [
+      'joins the group and loses a name',
+      (world, dn) => (world.tree.set(PROTECTED, { member: dn }), world.tree.set(dn, { sn: undefined })),
+    ],
+  ])('removes someone who %s, with no name and no grace', async (_, protect) => {
+    const settings = { AD_ExcludeOU: 'OU=Skydd', AD_ExcludeGroup: PROTECTED, GraceDays: 7, ...HOLD };
+    const world = await afterFirstNight(
+      settings,
+      (each) => (each.addOu('OU=Skydd'), group(each, 'Skyddade'), each.addUser('Hemlig Elev')),
+    );
+    const { people } = await world.roster();
+    const sid = people.find(({ givenName }) => givenName === 'Hemlig').id;
+    const rows = validationRows(await world.roster());
+    writeFileSync(world.path('v.csv'), csv(rows.users));
+    rmSync(world.status().logFile);
+    protect(world, world.made);
+
+    const outputs = [
+      await world.expectExit(7, ['compare', 'v.csv', '--verbose']),
+      await world.expectExit(7, ['compare', 'v.csv', '--json']),
+    ];
+    outputs.push(await world.expectExit(0, ['--dry-run', '--verbose']), await world.expectExit(0, ['--json']));
+    expect(world.status().changes).toMatchObject({ people: { removed: 1 }, causes: [{ code: 'excluded', count: 1 }] });
+    const everything =
+      outputs.map(({ stdout, stderr }) => stdout + stderr).join() + everythingStored(world) + world.receiver.uploads[1];
+    expect(everything).not.toMatch(SECRET_CHILD);
+    expect(everything).not.toContain(sid);
+    expect((await world.json(['explain', 'hemlig.elev'])).people).toMatchObject([
+      { verdict: 'excluded', person: null },
+    ]);
+  });
+
+  it('lets ten go at once, though the rest of the night is held and their school goes with them', async () => {
+    const world = await afterFirstNight({ AD_ExcludeGroup: PROTECTED, ...HOLD }, (each) => {
+      group(each, 'Skyddade');
+      return [
+        each.addPupils(10, { department: 'LITEN', division: 'LITEN-1', givenName: 'Hemlig' }),
+        each.addPupils(30),
+      ];
+    });
+    world.tree.set(PROTECTED, { member: world.made[0] });
+    for (const dn of world.made[1]) world.tree.remove(dn);
+    await expectHeld(world, ['removals']);
+    expect([world.lastUpload().people.length, world.lastUpload().groups.LITEN]).toEqual([
+      SAMPLE_PEOPLE + 30,
+      undefined,
+    ]);
+  });
+
+  it.each(['stop', 'hold'])(
+    'stops the run with %s when too many are excluded, until it is approved',
+    async (OnGuard) => {
+      const world = await afterFirstNight({ AD_ExcludeGroup: PROTECTED, OnGuard }, (each) => {
+        group(each, 'Skyddade');
+        return group(each, 'Alla', each.addPupils(30, inSmallClasses('ASO', { givenName: 'Hemlig' })));
+      });
+      world.tree.set(PROTECTED, { member: world.made });
+      const printed = await expectStopped(world, ['exclusions']);
+      expect(printed).toContain('30 excluded people are still in Skolon');
+      watchDirectory(world.directory, () => ({ code: 49 }));
+      expect((await world.expectExit(3)).stderr).toContain('30 excluded people are still in Skolon');
+      watchDirectory(world.directory);
+      const shown = (await world.expectExit(0, ['approve', '--yes'])).stdout;
+      expect([printed + shown, shown]).toEqual([
+        expect.not.stringContaining('Hemlig'),
+        expect.stringContaining('30 excluded'),
+      ]);
+      await world.expectExit(0);
+      expect([world.lastUpload().people.length, world.status().excluded]).toEqual([
+        SAMPLE_PEOPLE,
+        { people: 30, stillInSkolon: 0 },
+      ]);
+    },
+  );
+
+  it('says that someone excluded is still in Skolon when the upload fails', async () => {
+    const world = await afterFirstNight({ AD_ExcludeGroup: PROTECTED }, (each) => group(each, 'Skyddade'));
+    world.tree.set(PROTECTED, { member: `CN=Elsa Lind,${PUPILS}` });
+    watchReceiver(world.receiver, ({ response }) => Boolean(response.writeHead(403).end()));
+    expect((await world.expectExit(4)).stderr).toContain('1 excluded person is still in Skolon');
+  });
+
+  it('keeps out a member who is moved during the read', async () => {
+    const world = await startWorld({ AD_ExcludeGroup: PROTECTED });
+    const [dn, ou] = [world.addUser('Hemlig Elev'), world.addOu('OU=Ny,OU=Elever,OU=Skola')];
+    group(world, 'Skyddade', dn);
+    watchDirectory(world.directory, ({ filter }, answer) => {
+      if (JSON.stringify(filter ?? '').includes('distinguishedName')) world.tree.move(dn, ou);
+      return answer;
+    });
+    expect([(await world.roster()).people.length, world.tree.get(`CN=Hemlig Elev,${ou}`)]).toEqual([
+      SAMPLE_PEOPLE,
+      expect.anything(),
+    ]);
+  });
+
+  it.each([
+    ['a missing OU', { AD_ExcludeOU: 'OU=Borta' }, () => {}, /OU=Borta.*does not exist/],
+    ['a missing group', { AD_ExcludeGroup: 'CN=Borta' }, () => {}, /CN=Borta.*does not exist/],
+    ['a group as an OU', { AD_ExcludeOU: PROTECTED }, () => {}, /is a group/],
+    ['an OU as a group', { AD_ExcludeGroup: PUPILS }, () => {}, /not a group/],
+    ['unreadable members', {}, (world) => hide(world, PROTECTED, 'member'), /may not read its member/],
+    [
+      'a member that cannot be seen',
+      {},
+      (world) => world.tree.set(PROTECTED, { member: 'CN=Hemlig Elev,DC=annan,DC=example' }),
+      /1 member that this account cannot read/,
+    ],
+    [
+      'an unreadable primary group',
+      {},
+      (world, dn) => (world.tree.set(PROTECTED, { member: undefined }), hide(world, dn, 'primaryGroupID')),
+      /primaryGroupID/,
+    ],
+    [
+      'no members, where no memberOf can be read either',
+      {},
+      (world) => [
+        hide(world, PROTECTED, 'member'),
+        ...world.tree.under(DOMAIN).map(({ dn }) => hide(world, dn, 'memberOf')),
+      ],
+      /shows no members/,
+    ],
+  ])('sends nothing with %s', async (_, settings, arrange, message) => {
+    const world = await startWorld({ AD_ExcludeGroup: PROTECTED, ...settings });
+    const dn = world.addUser('Hemlig Elev');
+    group(world, 'Skyddade', dn);
+    arrange(world, dn);
+    await expectNothingSent(world, 3, message);
+    expect(everythingStored(world)).not.toMatch(SECRET_CHILD);
+    await world.expectExit(3, ['check']);
+  });
+});
+
+describe('a negated clause', () => {
+  const NOT_PROTECTED = `(!(memberOf=${PROTECTED}))`;
+
+  it('stops the run when its group is gone, while a missing group that lets people in is a problem (fault 31)', async () => {
+    const world = await startWorld({ AD_StudentFilter: NOT_PROTECTED });
+    await expectNothingSent(world, 3, `AD_StudentFilter names ${PROTECTED}, which does not exist`);
+    expect((await world.expectExit(3, ['check'])).stdout).toContain(
+      `FAIL  Who is sent: AD_StudentFilter names ${PROTECTED}`,
+    );
+    world.configure({ AD_StudentFilter: `(|(sn=*)(!(!(memberOf=${PROTECTED}))))` });
+    expect((await world.roster()).problemsOf('filter-dn-missing')).toMatchObject([{ detail: PROTECTED }]);
+  });
+
+  it.each([
+    '(!(memberOf=Skyddade))',
+    '(!(memberOf=CN=Skyddade))',
+    '(!(memberOf=CN=Skyddade*))',
+    '(!(distinguishedName=*OU=Skyddade*))',
+    '(&(sn=*)(!(|(title=Kock)(ou:dn:=Skyddade))))',
+    '(!(ou=Elever))',
+    `(!(distinguishedName=${PUPILS}))`,
+    '(!(userAccountControl:1.2.840.113556.1.4.803:=0x2))',
+    '(!(userAccountControl:1.2.840.113556.1.4.830:=2))',
+    '(!(userAccountControl=51*))',
+  ])('is refused as %s (fault 32)', async (AD_StudentFilter) => {
+    await expectNothingSent(
+      await startWorld({ AD_StudentFilter }),
+      2,
+      /would keep nobody out.*AD_ExcludeGroup or AD_ExcludeOU/s,
+    );
+  });
+
+  it('needs its attribute to be in the schema, and warns where there is none to ask (fault 33)', async () => {
+    const world = await startWorld({ AD_StudentFilter: '(!(skyddad=ja))' });
+    await expectNothingSent(world, 3, 'the schema has no attribute skyddad');
+    world.configure({ AD_StudentFilter: '(!(canonicalName=*/Skyddade/*))' });
+    await expectNothingSent(world, 3, 'constructed attribute');
+    world.configure({ AD_StudentFilter: '(!(extensionAttribute15=skyddad))' });
+    expect((await world.expectExit(0, ['check'])).stdout).toMatch(/NOTE {2}AD_StudentFilter: .*keeps out 0 users/);
+    watchDirectory(world.directory, ({ base }, answer) => (base === '' ? { code: 0, entries: [] } : answer));
+    expect((await world.expectExit(0)).stderr).toContain('no AD schema to ask');
+  });
+
+  it.each([
+    [NOT_PROTECTED, ['Hemlig Inre']],
+    [`(!(memberOf:1.2.840.113556.1.4.1941:=${PROTECTED}))`, []],
+    [`(|(sn=Undantag)${NOT_PROTECTED})`, ['Hemlig Inre', 'Hemlig Undantag']],
+  ])("goes by the group's own member in %s (fault 34)", async (AD_StudentFilter, sent) => {
+    const world = await startWorld({ AD_StudentFilter });
+    const users = ['Elev', 'Undantag', 'Inre'].map((name) => world.addUser(`Hemlig ${name}`));
+    group(world, 'Skyddade', [users[0], users[1], group(world, 'Inre', users[2])]);
+    for (const dn of users) hide(world, dn, 'memberOf');
+    expect((await world.roster()).names.filter((name) => name.startsWith('Hemlig'))).toEqual(sent);
+    expect((await world.json(['explain', 'hemlig.elev'])).people).toMatchObject([{ verdict: 'filtered-out' }]);
+    expect((await world.expectExit(0, ['check'])).stdout).toContain(`keeps out ${sent.length ? 2 : 3} users`);
+  });
+
+  it('stops the run when the attribute that kept many out has become unreadable', async () => {
+    const world = await afterFirstNight({ AD_StudentFilter: '(!(info=skyddad))', ...HOLD }, (each) =>
+      each.addPupils(11, { info: 'skyddad' }),
+    );
+    for (const dn of world.made) hide(world, dn, 'info');
+    expect(await expectStopped(world, ['attribute-gone'])).toContain('Nobody has info now');
+  });
+});
+
+it.each([
+  [{ AD_SkipDisabled: true }, 'userAccountControl'],
+  [{ AD_SkipExpired: true }, 'accountExpires'],
+  [{ AD_StudentFilter: '(!(userAccountControl:1.2.840.113556.1.4.803:=2))' }, 'userAccountControl'],
+])('with %j, neither adds nor removes someone whose %s is unreadable (fault 35)', async (settings, attribute) => {
+  const world = await afterFirstNight(settings);
+  for (const dn of [world.addUser('Ny Elev'), `CN=Elsa Lind,${PUPILS}`]) hide(world, dn, attribute);
+  expect((await world.json([])).problems).toMatchObject({ unreadable: 1, 'unreadable-kept': 1 });
+  expect(world.lastUpload().names.filter((name) => /Ny Elev|Elsa Lind/.test(name))).toEqual(['Elsa Lind']);
+});
+
+describe('explain, given a name', () => {
+  it.each([
+    ['Märta Sjö', ['marta.sjo']],
+    ['sjo, marta', ['marta.sjo']],
+    ['Kristoffer Karlson', ['christopher.carlsson']],
+    ['carlsson', ['anna.karlsson', 'christopher.carlsson']],
+    ['Hemlig Karlsson', ['hemlig.karlsson']],
+  ])('finds %j, and someone excluded only by their whole name', async (who, accounts) => {
+    const world = await startWorld({ AD_ExcludeGroup: PROTECTED });
+    for (const name of ['Anna Karlsson', 'Christopher Carlsson']) world.addUser(name);
+    group(world, 'Skyddade', world.addUser('Hemlig Karlsson'));
+    expect((await world.json(['explain', who])).people.map(({ subject }) => /\((.*)\)/.exec(subject)[1])).toEqual(
+      accounts,
+    );
+  });
+
+  it('lists many matches in short', async () => {
+    const world = await startWorld();
+    world.addPupils(4);
+    expect((await world.expectExit(0, ['explain', 'elev'])).stdout).toMatch(
+      /^4 users match "elev":\nElev Nr1 \(elev.nr1\) is sent.\n {2}CN=.*\nElev Nr2/,
+    );
+  });
+});
