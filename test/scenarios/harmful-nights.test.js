@@ -1,0 +1,216 @@
+import { writeFileSync } from 'node:fs';
+import { describe, expect, it } from 'vitest';
+import { afterFirstNight, expectStopped, inSmallClasses, nameOf } from '../support/nights.js';
+import { csv, validationRows } from '../support/validation-rows.js';
+import { DOMAIN, PUPILS, SAMPLE_PEOPLE, startWorld, TEACHERS, watchDirectory } from '../support/world.js';
+
+const everyone = (world) => world.tree.under(`OU=Skola,${DOMAIN}`);
+
+describe('one rule, over every population', () => {
+  it('stops when 20 of 21 teachers go among 240 pupils (fault 52)', async () => {
+    const world = await afterFirstNight(
+      {},
+      (each) => (each.addPupils(223, inSmallClasses()), each.addPupils(18, {}, TEACHERS)),
+    );
+    for (const dn of [...world.made, `CN=Nils Ek,${TEACHERS}`, `CN=Görel Vik,${TEACHERS}`]) world.tree.remove(dn);
+    expect(await expectStopped(world, ['role-removals'])).toMatch(/20 of 21 teachers would be removed.*20 deleted/);
+  });
+
+  it('stops when whole classes go, says the cause once, and is turned off by 100 (fault 53)', async () => {
+    const world = await afterFirstNight({}, (each) =>
+      each.addPupils(264, (place) => ({ division: `ASO-K${place % 22}` })),
+    );
+    const gone = world.addOu('OU=Slutat');
+    for (const dn of world.made.filter((_, place) => place % 22 < 2)) world.tree.move(dn, gone);
+    const printed = await expectStopped(world, ['class-removals']);
+    expect(printed).toContain('12 of 12 pupils in K0 at ASO, 12 of 12 pupils in K1 at ASO would be removed');
+    expect(printed.match(/24 moved to OU=Slutat/g)).toHaveLength(1);
+    world.configure({ MaxRemovalPercent: 100 });
+    await world.expectExit(0);
+  });
+
+  it('sees no loss in a class that moves to another school', async () => {
+    const world = await afterFirstNight({}, (each) => (each.addPupils(40, inSmallClasses()), each.addPupils(15)));
+    for (const dn of world.made) world.tree.set(dn, { department: 'SJO', division: 'SJO-9A' });
+    expect((await world.json([])).changes).toMatchObject({ people: { changed: 15 }, accountsLost: 0 });
+  });
+
+  it('counts a lost e-mail address as a lost account (fault 54)', async () => {
+    const world = await afterFirstNight({ GraceDays: 7 });
+    for (const { dn } of world.tree.under(PUPILS)) world.tree.set(dn, { mail: undefined });
+    expect(await expectStopped(world, ['removals'])).toContain('16 with no e-mail address');
+    expect([world.log(), world.log()]).toEqual([
+      expect.stringContaining('Elsa Lind: lost their e-mail'),
+      expect.not.stringContaining('new e-mail'),
+    ]);
+    for (const { dn } of everyone(world)) world.tree.set(dn, { mail: undefined });
+    await expectStopped(world, ['attribute-gone', 'removals']);
+  });
+
+  it.each(['stop', 'hold'])('stops with %s when attributes in use become unreadable (fault 55)', async (OnGuard) => {
+    const world = await afterFirstNight({ OnGuard, MaxMembershipRemovalPercent: 100 });
+    for (const { hidden } of everyone(world)) hidden.add('employeetype').add('departmentnumber').add('homephone');
+    expect(await expectStopped(world, ['attribute-gone'])).toMatch(
+      /Nobody has departmentNumber, employeeType now.*synk@exempelby.example/,
+    );
+    world.configure({ AD_GradeAttribute: undefined });
+    await expectStopped(world, ['attribute-gone']);
+    await world.expectExit(0, ['approve', '--yes']);
+    await world.expectExit(0);
+    await world.expectExit(0);
+  });
+
+  it('stops when pupils become teachers (fault 56)', async () => {
+    const world = await afterFirstNight({}, (each) => each.addPupils(30, inSmallClasses()));
+    for (const dn of world.made) world.tree.move(dn, TEACHERS);
+    expect(await expectStopped(world, ['role-removals'])).toContain('30 changed from pupil to teacher');
+  });
+
+  it('stops too many additions, overall or in a role, only with MaxAdditionPercent (fault 57)', async () => {
+    const world = await afterFirstNight({ AD_StudentFilter: 'title=Elev' }, (each) => each.addPupils(100));
+    world.configure({ AD_StudentFilter: undefined, MaxAdditionPercent: 25 });
+    expect(await expectStopped(world, ['additions'])).toContain('100 would be added to 20 people');
+    world.configure({ MaxAdditionPercent: undefined });
+    await world.expectExit(0);
+    world.configure({ MaxAdditionPercent: 25 });
+    world.addPupils(11, {}, TEACHERS);
+    expect(await expectStopped(world, ['additions'])).toContain('11 would be added to 3 teachers');
+  });
+});
+
+describe('every removal has a cause', () => {
+  it('groups removals by cause, in the log and in JSON', async () => {
+    const settings = {
+      AD_SkipDisabled: true,
+      AD_SkipExpired: true,
+      AD_StudentFilter: '(&(objectClass=user)(!(title=Ute)))',
+      Schools: 'ASO,SJO',
+    };
+    const world = await afterFirstNight(settings, (each) => each.addPupils(9));
+    const [gone, ...others] = world.made;
+    world.tree.remove(gone);
+    for (const dn of others.splice(0, 2)) world.tree.move(dn, world.addOu('OU=Slutat'));
+    const changes = [
+      { userAccountControl: '514' },
+      { accountExpires: '1' },
+      { title: 'Ute' },
+      { sn: undefined },
+      { division: undefined },
+      { department: 'X' },
+    ];
+    others.forEach((dn, place) => world.tree.set(dn, changes[place]));
+    expect((await world.json([])).changes.causes.map(({ text }) => text)).toEqual([
+      '2 moved to OU=Slutat',
+      '1 deleted from AD, or no longer readable',
+      '1 disabled',
+      '1 expired',
+      '1 filtered out by (!(title=Ute)) in AD_StudentFilter',
+      '1 with no first or last name',
+      '1 with no class or teaching group',
+      '1 only at schools that are not in Schools',
+    ]);
+    expect(world.log()).toMatch(/2 moved to OU=Slutat\s+Elev Nr2: pupil at ASO\s+Elev Nr3: pupil at ASO\s+1 deleted/);
+  });
+
+  it('looks leavers up in batches, and asks nothing on a night with none', async () => {
+    const world = await afterFirstNight({ MaxRemovalPercent: 100, MaxMembershipRemovalPercent: 100 }, (each) =>
+      each.addPupils(260),
+    );
+    const requests = watchDirectory(world.directory);
+    const lookUps = () => requests.filter(({ base }) => base === DOMAIN).length;
+    await world.expectExit(0);
+    expect(lookUps()).toBe(0);
+    for (const dn of world.made) world.tree.remove(dn);
+    await world.expectExit(0);
+    expect(lookUps()).toBe(2);
+  });
+
+  it.each(['model1', 'model2'])('puts back someone whom the search missed (fault 58, %s)', async (sample) => {
+    const world = await afterFirstNight({}, undefined, { sample });
+    watchDirectory(world.directory, ({ base }, answer) =>
+      base === PUPILS ? { ...answer, entries: answer.entries.filter(({ dn }) => nameOf(dn) !== 'Elsa Lind') } : answer,
+    );
+    expect((await world.expectExit(0)).stdout).toContain('No changes');
+  });
+
+  it('keeps the groups of someone who is moved between the reads of people and of groups (fault 58)', async () => {
+    const world = await afterFirstNight({}, (each) => each.addOu('OU=Ny,OU=Elever,OU=Skola'), { sample: 'model2' });
+    watchDirectory(
+      world.directory,
+      ({ base }, answer) => (
+        base === TEACHERS &&
+          world.tree.get(`CN=Elsa Lind,${PUPILS}`) &&
+          world.tree.move(`CN=Elsa Lind,${PUPILS}`, world.made),
+        answer
+      ),
+    );
+    expect((await world.expectExit(0)).stdout).toContain('No changes');
+  });
+
+  it('tells of an account that was made anew (fault 59)', async () => {
+    const world = await afterFirstNight({}, (each) => each.addUser('Ny Elev'));
+    world.tree.remove(world.made);
+    world.addUser('Ny Elev');
+    const { changes, problems } = await world.json([]);
+    expect([changes.causes, problems['account-recreated']]).toEqual([
+      [{ code: 'recreated', count: 1, text: expect.stringContaining('what they had in Skolon is lost') }],
+      1,
+    ]);
+  });
+});
+
+describe('the first night', () => {
+  /** Skolon holds the sample and 30 more pupils, under other school names than the config's. */
+  async function withValidationFile(settings) {
+    const world = await startWorld({ SkolonValidationFile: 'elever.csv|grupper.csv', OnGuard: 'hold', ...settings });
+    world.made = world.addPupils(30, inSmallClasses());
+    const { users, groups } = validationRows(await world.roster());
+    writeFileSync(
+      world.path('elever.csv'),
+      csv([...users, ['manuell', 'manuell@exempelby.example', 'Lärare', 'Åsö skola']]),
+    );
+    writeFileSync(world.path('grupper.csv'), csv(groups));
+    world.configure({ 'School.ASO.Name': undefined });
+    return world;
+  }
+
+  it('warns when it has no guard', async () => {
+    const world = await startWorld();
+    expect((await world.expectExit(0)).stderr).toContain('SkolonValidationFile');
+    expect((await world.expectExit(0)).stderr).not.toContain('SkolonValidationFile');
+  });
+
+  it('passes a roster that fits the validation file, and needs the file no more', async () => {
+    const world = await withValidationFile();
+    world.tree.set(world.made[0], { mail: 'ny@exempelby.example' });
+    expect(await world.json([])).toMatchObject({
+      warnings: [],
+      changes: { causes: [{ code: 'not-in-directory', count: 1 }] },
+    });
+    world.configure({ SkolonValidationFile: 'borta.csv' });
+    expect((await world.expectExit(0)).stdout).toContain('No changes since the delivery');
+  });
+
+  it('is stopped by a loss against the file, until it is approved', async () => {
+    const world = await withValidationFile({ MaxMembershipRemovalPercent: 50 });
+    for (const dn of world.made) world.tree.move(dn, world.addOu('OU=Fel'));
+    expect(await expectStopped(world, ['removals'])).toContain('30 moved to OU=Fel');
+    await world.expectExit(0, ['approve', '--yes']);
+    await world.expectExit(0);
+    expect(world.lastUpload().people).toHaveLength(SAMPLE_PEOPLE);
+  });
+
+  it('is stopped by too few memberships, and names nobody in the file who is excluded', async () => {
+    const world = await withValidationFile({ MaxMembershipRemovalPercent: 20 });
+    world.tree.move(`CN=Elsa Lind,${PUPILS}`, world.addOu('OU=Skydd'));
+    world.configure({ AD_GroupAttribute: undefined, AD_ExcludeOU: 'OU=Skydd' });
+    expect(await expectStopped(world, ['memberships'])).toContain('1 excluded person is still in Skolon');
+    expect(world.log()).not.toMatch(/elsa/i);
+  });
+
+  it.each(['borta.csv', 'grupper.csv'])('sends nothing when %s is to guard it', async (SkolonValidationFile) => {
+    const world = await withValidationFile({ SkolonValidationFile });
+    await world.expectExit(2);
+    expect(world.receiver.uploads).toEqual([]);
+  });
+});

@@ -1,0 +1,245 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { describe, expect, it } from 'vitest';
+import { withoutTimestamp } from '../support/ims.js';
+import {
+  afterFirstNight,
+  AT_SJO,
+  expectFresh,
+  expectHeld,
+  expectStopped,
+  HOLD,
+  inSmallClasses,
+  nameOf,
+} from '../support/nights.js';
+import { DOMAIN, PUPILS, reply, SAMPLE_PEOPLE, TEACHERS, watchReceiver } from '../support/world.js';
+
+const GONE = `OU=Slutat,${DOMAIN}`;
+const ELSA = `CN=Elsa Lind,${PUPILS}`;
+const moveAll = (world, dns, ou) => dns.map((dn) => world.tree.move(dn, ou));
+const namesSent = (world) => world.lastUpload().names;
+const approve = (world) => world.expectExit(0, ['approve', '--yes']);
+
+/** 130 more pupils at ASO, and as `made` 12 at SJO. */
+const twoSchools = (settings) =>
+  afterFirstNight(settings, (world) => {
+    world.addOu('OU=Slutat');
+    world.addPupils(130, inSmallClasses());
+    return world.addPupils(12, AT_SJO);
+  });
+
+describe('a hold', () => {
+  it("sends one school as it was and lets the other's changes through, until it is mended", async () => {
+    const world = await twoSchools(HOLD);
+    const moved = moveAll(world, world.made, GONE);
+    world.tree.remove(ELSA);
+    world.addUser('Ny Elev');
+    await world.expectExit(5, ['--dry-run']);
+    expect(await expectHeld(world, ['school-removals'])).toMatch(/12 moved to OU=Slutat.*AdSync approve/s);
+    expect(world.lastUpload().groups['class/SJO/8a'].members).toEqual(world.made.map(nameOf).sort());
+    expect(namesSent(world).filter((name) => /Ny Elev|Elsa/.test(name))).toEqual(['Ny Elev']);
+    expect(world.status()).toMatchObject({
+      changes: { people: { added: 1, removed: 1 } },
+      withheld: { people: 12 },
+      lastSuccess: expect.any(String),
+    });
+
+    expect(await expectHeld(world, ['school-removals'], { daysLater: 3 })).toContain('has lasted 3 days');
+    moveAll(world, moved, PUPILS);
+    await world.expectExit(0, [], { daysLater: 4 });
+    await expectFresh(world);
+  });
+
+  it.each(['model1', 'model2'])(
+    'brings back a school that is gone, with its groups, byte for byte (%s)',
+    async (sample) => {
+      const world = await afterFirstNight(HOLD, undefined, { sample });
+      world.configure({ Schools: 'ASO' });
+      await expectHeld(world, ['school-gone']);
+      const [first, second] = world.receiver.uploads.map(withoutTimestamp);
+      expect(second).toBe(first);
+    },
+  );
+
+  it('is worn down neither by newcomers nor by a part being mended, and holds no bystander afterwards', async () => {
+    const world = await twoSchools(HOLD);
+    const moved = moveAll(world, world.made, GONE);
+    world.tree.remove(`CN=Ebba Möller,${PUPILS}`);
+    world.addPupils(130, inSmallClasses('SJO'));
+    await expectHeld(world, ['school-removals']);
+    await expectHeld(world, ['school-removals']);
+    moveAll(world, moved.splice(0, 9), PUPILS);
+    await expectHeld(world, ['held']);
+    await expectHeld(world, ['held']);
+    expect([world.status().withheld.people, namesSent(world).includes('Ebba Möller')]).toEqual([3, false]);
+    await approve(world);
+    await world.expectExit(0);
+    await expectFresh(world);
+  });
+
+  it('lets suspect additions wait, with their new class, and the new account of someone who is held', async () => {
+    const world = await twoSchools({ ...HOLD, MaxAdditionPercent: 25 });
+    world.addPupils(11, { division: 'ASO-Ny' }, TEACHERS);
+    for (const dn of world.made) (world.tree.remove(dn), world.addUser(nameOf(dn), AT_SJO));
+    expect(await expectHeld(world, ['school-removals', 'additions'])).toContain('12 made anew');
+    const [first, second] = world.receiver.uploads.map(withoutTimestamp);
+    expect(second).toBe(first);
+  });
+
+  it('keeps memberships that would go', async () => {
+    const world = await afterFirstNight(HOLD);
+    world.configure({ AD_GroupAttribute: undefined });
+    await expectHeld(world, ['memberships']);
+    expect(withoutTimestamp(world.receiver.uploads[1])).toBe(withoutTimestamp(world.receiver.uploads[0]));
+  });
+
+  it('sends nothing when the roster is empty, and that cannot be approved', async () => {
+    const world = await afterFirstNight(HOLD);
+    world.configure({ AD_SchoolAttribute: 'company' });
+    await expectStopped(world, ['empty']);
+    await world.expectExit(5, ['approve', '--yes']);
+  });
+});
+
+describe('the state', () => {
+  it('has e-mail and year only while holding or grace is on, and never a phone or an address', async () => {
+    const world = await afterFirstNight({ GraceDays: 1 });
+    expect(world.state()).toContain('"marta.sjo@exempelby.example","GR",7]');
+    expect(world.state()).not.toMatch(/070-|08-465|Skolvägen|123 45/);
+    world.configure({ GraceDays: 0 });
+    await world.expectExit(0);
+    expect(world.state()).not.toContain('@');
+  });
+
+  it.each([
+    ['state-format-1.jsonl', (world) => expectStopped(world, ['role-gone', 'cannot-hold'])],
+    ['state-with-records.jsonl', (world) => expectHeld(world, ['role-gone'])],
+  ])('opens %s whole, and holds only if it has enough', async (fixture, expectOutcome) => {
+    const world = await afterFirstNight(HOLD);
+    writeFileSync(world.statePath, readFileSync(`test/guard/${fixture}`));
+    expect((await world.expectExit(0, ['--dry-run'])).stdout).toContain('No changes');
+    world.configure({ AD_TeacherOU: undefined });
+    await expectOutcome(world);
+  });
+});
+
+describe('grace (fault 58)', () => {
+  it.each([
+    { sn: undefined },
+    { department: undefined },
+    { mail: undefined },
+    { division: undefined, departmentNumber: undefined },
+  ])('sends someone with %o as they were, for so many days', async (slip) => {
+    const world = await afterFirstNight({ GraceDays: 2 });
+    world.tree.set(ELSA, slip);
+    for (const daysLater of [1, 2])
+      expect((await world.expectExit(0, [], { daysLater })).stdout).toContain('1 person will soon lose');
+    expect(withoutTimestamp(world.receiver.uploads[2])).toBe(withoutTimestamp(world.receiver.uploads[0]));
+    await world.expectExit(0, [], { daysLater: 3 });
+    expect(world.status()).toMatchObject({ inGrace: 0, changes: { causes: [{ code: 'fault', count: 1 }] } });
+    await expectFresh(world);
+  });
+
+  it('is not for someone who was deleted, disabled, expired, moved out or filtered out', async () => {
+    const world = await twoSchools({ GraceDays: 7, AD_StudentFilter: '(!(title=Ute))' });
+    const [deleted, moved, ...others] = world.made.slice(0, 5);
+    for (const dn of world.made.slice(0, 5)) world.tree.set(dn, { sn: undefined });
+    world.tree.remove(deleted);
+    world.tree.move(moved, GONE);
+    others.forEach((dn, place) =>
+      world.tree.set(dn, [{ userAccountControl: '514' }, { accountExpires: '1' }, { title: 'Ute' }][place]),
+    );
+    expect(await world.json([])).toMatchObject({ inGrace: 0, changes: { accountsLost: 5 } });
+  });
+
+  it('does not hide many faults from the guard, nor outlast their approval', async () => {
+    const world = await twoSchools({ GraceDays: 7 });
+    for (const dn of world.made.slice(0, 6)) world.tree.set(dn, { sn: undefined });
+    await world.expectExit(0);
+    for (const dn of world.made.slice(6)) world.tree.set(dn, { sn: undefined });
+    await expectStopped(world, ['school-removals']);
+    await approve(world);
+    await world.expectExit(0);
+    await expectFresh(world);
+  });
+});
+
+describe.each(['stop', 'hold'])('approve, with %s', (OnGuard) => {
+  it('shows, asks, uploads nothing, and lets exactly that through one delivery', async () => {
+    const world = await twoSchools({ OnGuard });
+    expect((await approve(world)).stdout).toContain('Nothing waits');
+    const moved = moveAll(world, world.made, GONE);
+    await world.expectExit(5, ['--dry-run']);
+    for (const input of ['', '\n', 'nej\n']) await world.expectExit(2, ['approve'], { input });
+    await world.expectExit(5, ['--dry-run']);
+    expect((await world.expectExit(0, ['approve'], { input: 'ja\n' })).stdout).toMatch(
+      /12 moved to OU=Slutat\n {2}Elev Nr131: pupil at SJO/,
+    );
+    expect(world.receiver.uploads).toHaveLength(1);
+
+    // What comes later is judged by itself.
+    const later = moveAll(
+      world,
+      world.tree
+        .under(PUPILS)
+        .map(({ dn }) => dn)
+        .filter((dn) => /Nr\d\d,/.test(dn))
+        .slice(0, 20),
+      GONE,
+    );
+    await world.expectExit(5, ['--dry-run']);
+    expect(world.status().withheld.people).toBe(20);
+    moveAll(world, later.slice(1), PUPILS);
+
+    // Neither a dry run nor a failed upload uses it up.
+    watchReceiver(world.receiver, ({ response }) => reply(response, 403));
+    await world.expectExit(4);
+    watchReceiver(world.receiver);
+    await world.expectExit(0);
+    await expectFresh(world);
+
+    const back = moveAll(world, moved, PUPILS);
+    await world.expectExit(0);
+    moveAll(world, back, GONE);
+    await world.expectExit(5);
+  });
+
+  it("takes a whole school year's turn in one approval", async () => {
+    const inYear = (year) => ({
+      employeeType: String(year),
+      division: `ASO-${year}C`,
+      departmentNumber: `ASO-Ma${year}`,
+    });
+    const world = await afterFirstNight({ OnGuard, GraceDays: 7, MaxAdditionPercent: 10 }, (each) =>
+      [7, 8, 9].map((year) => each.addPupils(25, inYear(year))),
+    );
+    const [sevens, eights, nines] = world.made;
+    moveAll(world, nines, world.addOu('OU=Slutat'));
+    for (const dn of eights) world.tree.set(dn, inYear(9));
+    for (const dn of sevens) world.tree.set(dn, inYear(8));
+    world.addPupils(25, inYear(7));
+    for (const daysLater of [1, 2]) {
+      await world.expectExit(5, [], { daysLater });
+      expect(world.status().guard.map(({ code }) => code)).toEqual(['removals', 'memberships', 'additions']);
+      expect(withoutTimestamp(world.receiver.uploads.at(-1))).toBe(withoutTimestamp(world.receiver.uploads[0]));
+    }
+    await approve(world);
+    await world.expectExit(0, [], { daysLater: 3 });
+    expect(world.status().changes).toMatchObject({
+      people: { added: 25, changed: 50, removed: 25 },
+      causes: [{ text: '25 moved to OU=Slutat' }],
+    });
+    expect(world.lastUpload().people).toHaveLength(SAMPLE_PEOPLE + 75);
+    await expectFresh(world);
+  });
+});
+
+it('approves an unusable state only for the roster that was shown', async () => {
+  const world = await afterFirstNight(HOLD);
+  writeFileSync(world.statePath, 'trasig');
+  await expectStopped(world, ['state']);
+  await approve(world);
+  world.tree.remove(ELSA);
+  await expectStopped(world, ['state']);
+  await approve(world);
+  await world.expectExit(0);
+});

@@ -1,0 +1,155 @@
+import { resolve } from 'node:path';
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { groupBy } from '../../src/base/collections.ts';
+import { readIms } from '../support/ims.js';
+import { afterFirstNight, expectFresh } from '../support/nights.js';
+import { DOMAIN, PUPILS, reply, TEACHERS, watchDirectory, watchReceiver } from '../support/world.js';
+
+// RANDOM_RUNS=200 tries more.
+const RUNS = Number(process.env.RANDOM_RUNS ?? 6);
+const PUPIL_COUNT = 60;
+const [GONE, PROTECTED] = [`OU=Slutat,${DOMAIN}`, `CN=Skyddade,${DOMAIN}`];
+const PRELOADS = ['kill-at-write', 'shifted-date']
+  .map((name) => `--require "${resolve(`test/support/${name}.cjs`)}"`)
+  .join(' ');
+
+const usual = (place) => {
+  const school = place % 3 ? 'ASO' : 'SJO';
+  return {
+    department: school,
+    division: `${school}-K${place % 2}`,
+    sn: `Nr${place + 1}`,
+    mail: `elev.nr${place + 1}@exempelby.example`,
+  };
+};
+
+/** Each does one thing to one pupil's record, and gives its DN. */
+const CHANGES = {
+  leave: (tree, dn) => tree.move(dn, GONE),
+  promote: (tree, dn) => tree.move(dn, TEACHERS),
+  loseName: (tree, dn) => (tree.set(dn, { sn: undefined }), dn),
+  loseMail: (tree, dn) => (tree.set(dn, { mail: undefined }), dn),
+  loseClass: (tree, dn) => (tree.set(dn, { division: undefined }), dn),
+  changeSchool: (tree, dn) => (tree.set(dn, { department: 'NY', division: 'NY-1' }), dn),
+  mend: (tree, dn, place) => (tree.set(dn, usual(place)), tree.move(dn, PUPILS)),
+};
+
+const change = fc.record({
+  kind: fc.constantFrom(...Object.keys(CHANGES), 'exclude', 'join'),
+  first: fc.nat(PUPIL_COUNT - 1),
+  count: fc.constantFrom(1, 3, 6, 10, 11, 25),
+  step: fc.constantFrom(1, 3),
+});
+const night = fc.record({
+  changes: fc.array(change, { minLength: 1, maxLength: 2 }),
+  event: fc.constantFrom(...Array(6).fill('none'), 'approve', 'approve', 'read fails', 'upload fails', 'kill'),
+  killAt: fc.integer({ min: 1, max: 16 }),
+});
+const history = fc.record({
+  OnGuard: fc.constantFrom('hold', 'hold', 'stop'),
+  GraceDays: fc.constantFrom(0, 2),
+  nights: fc.array(night, { minLength: 7, maxLength: 7 }),
+});
+
+/** Who has an account after an upload, and the populations that they are in. Read from the XML alone. */
+function accountsIn(xml) {
+  const { people, groups } = readIms(xml);
+  const known = new Set([...people.map(({ name }) => name.fn), ...Object.keys(groups)]);
+  expect(
+    Object.values(groups)
+      .flatMap(({ members }) => members)
+      .filter((member) => !known.has(member)),
+  ).toEqual([]);
+  expect(
+    [...xml.matchAll(/<membership>\s*<sourcedid><source>AD<\/source><id>(.*?)</g)].filter(([, id]) => !groups[id]),
+  ).toEqual([]);
+  return new Map(
+    people.map(({ name: { fn }, email, institutionrole: { institutionroletype: role } }) => {
+      const within = (...types) =>
+        Object.keys(groups).filter((id) => types.includes(groups[id].type) && groups[id].members.includes(fn));
+      const ofRole = [
+        role,
+        ...within('Unit').map((id) => `${role} at ${id}`),
+        ...(role === 'Student' ? within('Class') : []),
+      ];
+      const populations = ['everyone', ...within('Unit'), ...ofRole];
+      return [fn, { role, ofRole, populations, imported: Boolean(email && within('Class', 'EducationGroup').length) }];
+    }),
+  );
+}
+
+function expectWithinLimits(before, after, mayGo) {
+  const sizes = groupBy(
+    [...before.values()].flatMap(({ populations }) => populations),
+    (key) => key,
+  );
+  const losses = [...before].flatMap(([name, was]) => {
+    const is = after.get(name);
+    if (mayGo.has(name) || !was.imported) return [];
+    return !is?.imported ? was.populations : is.role === was.role ? [] : was.ofRole;
+  });
+  const beyond = [...groupBy(losses, (key) => key)].filter(
+    ([key, { length }]) => length > 10 && length * 10 > sizes.get(key).length,
+  );
+  expect(beyond.map(([key]) => key)).toEqual([]);
+}
+
+async function live({ nights, ...settings }) {
+  const world = await afterFirstNight({ ...settings, MaxAdditionPercent: 25, AD_ExcludeGroup: PROTECTED }, (each) => {
+    each.addOu('OU=Slutat');
+    each.addClass('Skyddade', undefined, {}, DOMAIN);
+    return each.addPupils(PUPIL_COUNT, usual);
+  });
+  const { tree, receiver, made: dns } = world;
+  const [excluded, approved] = [new Set(), new Set()];
+  let [recorded, joiners] = [accountsIn(receiver.uploads[0]), []];
+
+  for (const [day, { changes, event, killAt }] of nights.entries()) {
+    for (const { kind, first, count, step } of changes) {
+      const places = [...new Set(Array.from({ length: count }, (_, index) => (first + index * step) % PUPIL_COUNT))];
+      if (kind === 'join') joiners.push(...world.addPupils(count));
+      else if (kind === 'exclude') for (const place of places) excluded.add(place);
+      else for (const place of places) dns[place] = CHANGES[kind](tree, dns[place], place);
+      tree.set(PROTECTED, { member: [...excluded].map((place) => dns[place]) });
+    }
+    if (event === 'approve') {
+      const { pending } = await world.json(['approve', '--yes']);
+      for (const line of pending?.causes.flatMap(({ people }) => people) ?? []) approved.add(line.split(':')[0]);
+    }
+    watchDirectory(world.directory, ({ base }, answer) =>
+      event === 'read fails' && base === TEACHERS ? { code: 50 } : answer,
+    );
+    watchReceiver(receiver, ({ response }) => event === 'upload fails' && reply(response, 403));
+
+    const [uploads, state] = [receiver.uploads.length, world.state()];
+    const killed = event === 'kill' && { env: { KILL_AT: killAt, DAYS_LATER: day + 1, NODE_OPTIONS: PRELOADS } };
+    const { code, stderr } = await world.run([], killed || { daysLater: day + 1 });
+    expect([0, 3, 4, 5, null], stderr).toContain(code);
+    if (receiver.uploads.length === uploads) {
+      expect([code === 0, world.state()]).toEqual([false, state]);
+      continue;
+    }
+    const sent = accountsIn(receiver.uploads.at(-1));
+    const excludedNames = [...excluded].map((place) => `Elev Nr${place + 1}`);
+    expect(excludedNames.filter((name) => sent.has(name))).toEqual([]);
+    expectWithinLimits(recorded, sent, new Set([...approved, ...excludedNames]));
+    if (world.state() === state) continue;
+    recorded = sent;
+    approved.clear();
+  }
+
+  // The directory is mended when it again has all that Skolon holds. Those who were lost meanwhile come back as new.
+  watchDirectory(world.directory);
+  watchReceiver(receiver);
+  tree.set(PROTECTED, { member: undefined });
+  dns.forEach((dn, place) => CHANGES.mend(tree, dn, place));
+  const { guard } = JSON.parse((await world.run(['--dry-run', '--json'], { daysLater: 9 })).stdout);
+  const undoing = ['additions', 'memberships', 'school-gone', 'role-removals'];
+  expect(guard.filter(({ code }) => !undoing.includes(code))).toEqual([]);
+  if (guard.length) await world.expectExit(0, ['approve', '--yes']);
+  await world.expectExit(0, [], { daysLater: 9 });
+  await expectFresh(world);
+}
+
+it.each(fc.sample(history, { seed: 20261221, numRuns: RUNS }))('keeps its promises over random nights (%#)', live);
