@@ -9,10 +9,11 @@ export const BIG_CLASS = 1001;
  * Starts Samba for the tests of one file, with the sample municipality, a class that takes two pages, a name that
  * needs escaping, and a pupil whose primary group is the class. `start` is startWorld against it.
  */
-export function useSamba() {
+export function useSamba({ bigClass = true } = {}) {
   const domain = { samba: undefined, start };
   beforeAll(async () => {
     const samba = (domain.samba = await startSamba());
+    if (!bigClass) return void (await samba.add(SAMPLE_LDIF));
     const user = (cn, account, givenName, sn) =>
       `dn: CN=${cn},${PUPILS}\nobjectClass: user\nsAMAccountName: ${account}\nuserAccountControl: 544\ngivenName: ${givenName}\nsn: ${sn}\n` +
       `title: Elev\nmail: ${account}@exempelby.example\ndepartment: ASO\ndivision: ASO-9C\n`;

@@ -60,6 +60,22 @@ export async function startSamba() {
     add: (ldif) => ldb('ldbadd', [], ldif),
     modify: (ldif) => ldb('ldbmodify', [], ldif),
     search: async (filter, attributes) => parseLdif(await ldb('ldbsearch', ['-b', BASE, filter, ...attributes])),
+    /** Denies the sync account one attribute of one object. */
+    async hide(dn, attribute) {
+      const find = async (base, filter, name) =>
+        parseLdif(await ldb('ldbsearch', ['-b', base, filter, name]))[0].attributes[name][0];
+      const guid = await find(`CN=Schema,CN=Configuration,${BASE}`, `(lDAPDisplayName=${attribute})`, 'schemaIDGUID');
+      const sid = await find(BASE, `(sAMAccountName=${USER})`, 'objectSid');
+      const sddl = (await find(dn, '(objectClass=*)', 'nTSecurityDescriptor')).replace(
+        /D:[A-Z]*/,
+        `$&(OD;;RP;${guid};;${sid})`,
+      );
+      await ldb(
+        'ldbmodify',
+        [],
+        `dn: ${dn}\nchangetype: modify\nreplace: nTSecurityDescriptor\nnTSecurityDescriptor: ${sddl}\n`,
+      );
+    },
     stop,
   };
 }

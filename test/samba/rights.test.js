@@ -1,0 +1,99 @@
+// What AD does with an attribute or an object that the account may not read, with Samba's real access lists.
+import { beforeAll, expect, it } from 'vitest';
+import { useSamba } from '../support/samba-world.js';
+import { DOMAIN, PUPILS } from '../support/world.js';
+
+const domain = useSamba({ bigClass: false });
+const [ELSA, OMAR, VERA] = ['Elsa Lind', 'Omar Haddad', 'Vera Holm'].map((name) => `CN=${name},${PUPILS}`);
+const groupDn = (cn) => `CN=${cn},${DOMAIN}`;
+const addGroup = (cn, ...members) =>
+  domain.samba.add(`dn: ${groupDn(cn)}\nobjectClass: group\n${members.map((dn) => `member: ${dn}\n`).join('')}`);
+
+beforeAll(async () => {
+  await addGroup('Inre', OMAR);
+  await addGroup('Skyddade', ELSA, groupDn('Inre'));
+  await domain.samba.hide(ELSA, 'memberOf');
+});
+
+async function expectRefused(settings, code, message) {
+  const world = await domain.start(settings);
+  expect((await world.expectExit(code)).stderr).toContain(message);
+  expect(world.receiver.uploads).toEqual([]);
+}
+
+it.each([
+  [{ AD_StudentFilter: `(!(memberOf=${groupDn('Skyddade')}))` }, ['Omar Haddad']],
+  [{ AD_StudentFilter: `(!(memberOf:1.2.840.113556.1.4.1941:=${groupDn('Skyddade')}))` }, []],
+  [{ AD_ExcludeGroup: 'CN=Skyddade' }, []],
+])('keeps out a member whose memberOf is unreadable, with %j (fault 34)', async (settings, sent) => {
+  const { names } = await (await domain.start(settings)).roster();
+  expect([names.filter((name) => /Elsa|Omar/.test(name)), names.length]).toEqual([sent, 18 + sent.length]);
+});
+
+it('keeps out someone by their primary group, and takes an empty group', async () => {
+  await addGroup('Tom');
+  await addGroup('Primär', VERA);
+  const [{ attributes }] = await domain.samba.search('(cn=Primär)', ['objectSid']);
+  await domain.samba.modify(
+    `dn: ${VERA}\nchangetype: modify\nreplace: primaryGroupID\nprimaryGroupID: ${attributes.objectSid[0].split('-').at(-1)}\n`,
+  );
+  const { names } = await (await domain.start({ AD_ExcludeGroup: 'CN=Tom|CN=Primär' })).roster();
+  expect([names.includes('Vera Holm'), names.length]).toEqual([false, 19]);
+});
+
+it("sends nothing when a group's member is unreadable", async () => {
+  await addGroup('Stängd', OMAR);
+  await domain.samba.hide(groupDn('Stängd'), 'member');
+  await expectRefused({ AD_ExcludeGroup: 'CN=Stängd' }, 3, 'may not read its member');
+});
+
+it('sends nothing when the group in a filter has been renamed (fault 31)', async () => {
+  await addGroup('Gammal', OMAR);
+  await domain.samba.modify(`dn: ${groupDn('Gammal')}\nchangetype: modrdn\nnewrdn: CN=Omdöpt\ndeleteoldrdn: 1\n`);
+  await expectRefused({ AD_StudentFilter: `(!(memberOf=${groupDn('Gammal')}))` }, 3, groupDn('Gammal'));
+});
+
+it("holds a negated clause against Samba's schema (faults 32 and 33)", async () => {
+  await expectRefused({ AD_StudentFilter: '(!(skyddad=ja))' }, 3, 'no attribute skyddad');
+  await expectRefused({ AD_StudentFilter: '(!(canonicalName=*Skyddade*))' }, 3, 'constructed');
+  await expectRefused({ AD_StudentFilter: '(!(showInAddressBook=*Dold*))' }, 2, 'no wildcard');
+  await expectRefused({ AD_StudentFilter: '(!(unixUserPassword=x))' }, 3, 'confidential');
+  const world = await domain.start({
+    AD_StudentFilter: '(&(!(carLicense=skyddad))(!(objectCategory=computer)))',
+    AD_SkipExpired: true,
+  });
+  expect((await world.roster()).people).toHaveLength(20);
+});
+
+it('gives each removal its cause, and holds', async () => {
+  const world = await domain.start({ OnGuard: 'hold' });
+  await domain.samba.add(`dn: OU=Slutat,${DOMAIN}\nobjectClass: organizationalUnit\n`);
+  await world.expectExit(0);
+  await domain.samba.modify(
+    `dn: CN=Noor Ali,${PUPILS}\nchangetype: modrdn\nnewrdn: CN=Noor Ali\ndeleteoldrdn: 1\nnewsuperior: OU=Slutat,${DOMAIN}\n`,
+  );
+  await domain.samba.modify(`dn: CN=Love Strand,${PUPILS}\nchangetype: delete\n`);
+  world.configure({ AD_StudentFilter: '(!(sn=Ros))' });
+  expect((await world.json([])).changes.causes.map(({ code }) => code).sort()).toEqual([
+    'deleted',
+    'filtered',
+    'moved',
+  ]);
+  world.configure({ AD_TeacherOU: undefined });
+  expect((await world.json([], 5)).outcome).toBe('held');
+  expect(world.lastUpload().names).toContain('Nils Ek');
+});
+
+it('does not add someone whose userAccountControl is unreadable (fault 35)', async () => {
+  await domain.samba.hide(OMAR, 'userAccountControl');
+  const roster = await (await domain.start({ AD_SkipDisabled: true })).roster();
+  expect([roster.person('Omar Haddad'), roster.problemsOf('unreadable').length]).toEqual([undefined, 1]);
+});
+
+it('stops when an attribute in use becomes unreadable, and names it and the account (fault 55)', async () => {
+  const world = await domain.start();
+  await world.expectExit(0);
+  for (const { dn } of await domain.samba.search('(employeeType=*)', ['cn']))
+    await domain.samba.hide(dn, 'employeeType');
+  expect((await world.expectExit(5)).stderr).toMatch(/Nobody has employeeType now.*synk@exempelby.example/);
+});
