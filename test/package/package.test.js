@@ -11,10 +11,31 @@ const command = (program, args, cwd) => execFileSync(program, args, { cwd, encod
 
 describe('the executables', () => {
   it('match their checksums, and come with the licences of what is in them', () => {
-    expect(command('sha256sum', ['--check', 'SHA256SUMS'], 'dist').match(/: OK/g)).toHaveLength(3);
+    expect(command('sha256sum', ['--check', 'SHA256SUMS'], 'dist').match(/: OK/g)).toHaveLength(4);
     const notices = readFileSync('dist/THIRD-PARTY-NOTICES.txt', 'utf8');
     for (const name of ['ldapjs', 'fast-xml-parser', 'yargs', 'got', 'log4js', 'koffi', 'Node.js'])
       expect(notices).toMatch(new RegExp(`^${name} \\d`, 'm'));
+  });
+
+  it('come with a CycloneDX list of the same packages, and of the runtime that they name themselves', () => {
+    const { bomFormat, metadata, components } = JSON.parse(readFileSync('dist/AdSync.cdx.json', 'utf8'));
+    const [runtime, ...packages] = components;
+    expect([bomFormat, metadata.component.version, runtime.version]).toEqual([
+      'CycloneDX',
+      version,
+      expect.stringMatching(/^24\./),
+    ]);
+    const openssl = runtime.components.find(({ name }) => name === 'openssl');
+    const named = command('dist/adsync-linux', ['--version', '--verbose']);
+    expect(named).toMatch(new RegExp(`Node.js ${runtime.version} LTS .*OpenSSL ${openssl.version}`));
+
+    const noticed = readFileSync('dist/THIRD-PARTY-NOTICES.txt', 'utf8').match(
+      /(?<=={80}\n)[@a-z]\S* \d\S*(?=\n={80})/g,
+    );
+    const listed = packages.map((each) => `${each.name} ${each.version}`);
+    expect(listed).toEqual([...noticed, expect.stringMatching(/^@koromix\/koffi-win32-x64 /)]);
+    for (const { name, hashes } of metadata.component.components)
+      expect(readFileSync('dist/SHA256SUMS', 'utf8')).toContain(`${hashes[0].content}  ${name}`);
   });
 
   it('AdSync.exe is at most 100 MB, and carries its own name and version', () => {
