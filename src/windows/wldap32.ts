@@ -66,6 +66,7 @@ interface Functions {
   ldap_bind_sW(ld: P, dn: null, identity: Identity, method: number): number;
   ldap_simple_bind_sW(ld: P, user: string, password: string): number;
   ldap_unbind(ld: P): number;
+  LdapGetLastError(): number;
   ldap_err2stringW(code: number): string | null;
   ldap_create_page_controlW(
     ld: P,
@@ -125,6 +126,7 @@ const SIGNATURES: Signatures<Functions> = {
   ldap_bind_sW: ['uint32', 'void *, str16, SEC_WINNT_AUTH_IDENTITY_W *, uint32'],
   ldap_simple_bind_sW: ['uint32', 'void *, str16, str16'],
   ldap_unbind: ['uint32', 'void *'],
+  LdapGetLastError: ['uint32', ''],
   ldap_err2stringW: ['str16', 'uint32'],
   ldap_create_page_controlW: ['uint32', 'void *, uint32, berval *, uint8, _Out_ void **'],
   ldap_control_freeW: ['uint32', 'void *'],

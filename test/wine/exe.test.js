@@ -46,6 +46,20 @@ describe('against Samba, which demands signing', () => {
     expect(world.receiver.uploads).toEqual([]);
   });
 
+  it('tells Windows not to search for a domain controller of an address', async () => {
+    const { stderr } = await (await start()).expectExit(0, ['check'], { env: { WINEDEBUG: '-all,fixme+wldap32' } });
+    expect(stderr).toContain('Unsupported option: 0x98');
+  });
+
+  it("asks Windows for the forest of a serverless GC://, and says so when it tries the domain's name (fault 51)", async () => {
+    // A domain that is named as the server's address needs no DNS.
+    const dn = domain.samba.host.replace(/\d+/g, 'DC=$&').replaceAll('.', ',');
+    const world = await start({ AD_DirectoryEntryString: `GC://${dn}` });
+    const { stdout, stderr } = await world.run(['check'], { env: { WINEDEBUG: '-all,fixme+netapi32' } });
+    expect(stderr).toContain('DsGetDcNameW');
+    expect(stdout).toMatch(/could not say which forest.*Connected to .*:3268/s);
+  });
+
   it('says that the password is wrong, and writes one entry to the event log', async () => {
     const world = await start({ AD_Password: 'fel' });
     const { stderr } = await world.expectExit(3, [], { env: { WINEDEBUG: '-all,err+eventlog' } });
@@ -126,10 +140,17 @@ describe('Windows habits', () => {
     const file = join(tasks, 'AdSync nightly roster');
     // Wine keeps a task's settings, but not its trigger or action.
     expect(readFileSync(file, 'utf8')).toMatch(/IgnoreNew.*<StartWhenAvailable>true/s);
-    const { xml } = await world.json(['schedule', '--print']);
-    expect(xml).toContain(`<Command>"${windows.pathOf(world.path('AdSync.exe'))}"</Command>`);
     await world.expectExit(0, ['schedule', '--remove']);
     expect(existsSync(file)).toBe(false);
+  });
+
+  it("prints a task in ASCII, and has Windows' own accounts looked up (fault 63)", async () => {
+    const world = await startSmall();
+    const { xml } = await world.json(['schedule', '--print', '--user', 'NT AUTHORITY\\NETWORK SERVICE']);
+    expect(xml).toContain(`<Command>"${windows.pathOf(world.path('AdSync.exe')).replace('ö', '&#246;')}"</Command>`);
+    expect(xml).toMatch(/<UserId>S-1-5-20<\/UserId>\s*<RunLevel>/);
+    const { stdout } = await world.expectExit(0, ['schedule', '--user', 'NT instans\\SYSTEM']);
+    expect(stdout).toContain('as SYSTEM');
   });
 
   it('names the way round when the add-on cannot be unpacked, and that way works', async () => {
@@ -142,5 +163,7 @@ describe('Windows habits', () => {
     expect((await world.expectExit(1)).stderr).toMatch(/add-on.*AppLocker.*AD_Client = portable/s);
     world.configure({ AD_Client: 'portable' });
     await world.expectExit(0);
+    expect((await world.expectExit(0, ['check'])).stdout).toMatch(/NOTE +Permissions: They could not be read/);
+    expect((await world.expectExit(0, ['schedule'])).stdout).toContain('Registered the task');
   });
 });

@@ -1,7 +1,6 @@
 import type { Log } from '../../base/log.ts';
-import type { Entry } from '../../roster/entry.ts';
 import type { Out, Pointer } from '../../windows/koffi.ts';
-import { LDAP_MSG_ONE, LDAP_SCOPE, LdapCode, LdapMessageType, LdapOption } from '../../windows/wldap32.ts';
+import { LDAP_SCOPE, LdapCode, LdapOption } from '../../windows/wldap32.ts';
 import {
   PAGE_SIZE,
   type ConnectionSettings,
@@ -13,13 +12,17 @@ import {
 import { addressOf, pagingStopped } from '../client/failures.ts';
 import { formatFilter } from '../filter/filter.ts';
 import { logOn } from './bind.ts';
-import { readCookie, readEntry, readReferences } from './message.ts';
+import { ReceivedPage } from './page.ts';
 import { Session } from './session.ts';
+import { isSurelyAHost, withForestName } from './target.ts';
 
 /** The directory through Windows' own LDAP library, which signs and seals and so needs no certificate. */
-export async function connectWindows(server: Server, settings: ConnectionSettings, log: Log): Promise<Directory> {
+export async function connectWindows(named: Server, settings: ConnectionSettings, log: Log): Promise<Directory> {
+  const server = withForestName(named, log);
   const session = new Session(server, settings.timeoutSeconds);
   try {
+    // It only saves time, so a refusal does no harm.
+    if (isSurelyAHost(server, settings.domains)) session.set(LdapOption.AREC_EXCLUSIVE, 1);
     const how = await logOn(session, settings.credentials, log);
     const host = (server.serverless && session.text(LdapOption.HOST_NAME)) || server.host;
     return {
@@ -34,16 +37,20 @@ export async function connectWindows(server: Server, settings: ConnectionSetting
 }
 
 async function* pagesOf(session: Session, search: Search): AsyncGenerator<Page> {
+  const received = new ReceivedPage(session);
   let request: number | undefined = askForPage(session, search, undefined);
   try {
     for (let first = true; request !== undefined; first = false) {
-      const { page, cookie } = await receivePage(session, request, search.base);
+      const cookie: Buffer | undefined = await received.receive(request, search.base);
       if (!cookie && !first) throw pagingStopped(session.server);
-      // Asked for now, so that the server works on the next page while the caller uses this one.
+      // Asked for before this one is read, so that the server works on the next page meanwhile.
       request = cookie?.length ? askForPage(session, search, cookie) : undefined;
+      const page = received.read();
+      received.free();
       yield page;
     }
   } finally {
+    received.free();
     if (request !== undefined && session.isOpen) session.api.ldap_abandon(session.handle, request);
   }
 }
@@ -75,39 +82,4 @@ function askForPage(session: Session, search: Search, cookie: Buffer | undefined
   } finally {
     api.ldap_control_freeW(control[0]);
   }
-}
-
-/** The only way out, other than an error, is the server's own word that the page is whole. */
-async function receivePage(
-  session: Session,
-  request: number,
-  base: string,
-): Promise<{ page: Page; cookie: Buffer | undefined }> {
-  const entries: Entry[] = [];
-  const references: string[] = [];
-  const deadline = performance.now() + session.timeoutSeconds * 1000;
-  for (;;) {
-    const message: Out<Pointer> = [null];
-    // Mostly the message is here already, and a trip to a worker thread would cost more than reading it.
-    const type =
-      session.api.ldap_result(session.handle, request, LDAP_MSG_ONE, { tv_sec: 0, tv_usec: 0 }, message) ||
-      (await waitForMessage(session, request, deadline, message));
-    try {
-      if (type === LdapMessageType.SEARCH_ENTRY) entries.push(readEntry(session, message[0]));
-      else if (type === LdapMessageType.REFERRAL) references.push(...readReferences(session, message[0]));
-      else if (type === LdapMessageType.SEARCH_RESULT)
-        return { page: { size: entries.length, entries, references }, cookie: readCookie(session, message[0], base) };
-      else throw session.failure(type === 0 ? LdapCode.TIMEOUT : session.lastCode() || LdapCode.SERVER_DOWN);
-    } finally {
-      if (message[0]) session.api.ldap_msgfree(message[0]);
-    }
-  }
-}
-
-function waitForMessage(session: Session, request: number, deadline: number, message: Out<Pointer>): Promise<number> {
-  const seconds = Math.ceil((deadline - performance.now()) / 1000);
-  if (seconds <= 0) throw session.failure(LdapCode.TIMEOUT);
-  return session.wait(seconds, (handle, done) =>
-    session.api.ldap_result.async(handle, request, LDAP_MSG_ONE, { tv_sec: seconds, tv_usec: 0 }, message, done),
-  );
 }

@@ -7,6 +7,8 @@ import type { Session } from './session.ts';
 
 // Copies what wldap32 has received into JavaScript, and frees each piece that the library hands out on the way.
 
+const POINTER_BYTES = 8n;
+
 /** Throws unless the page ended in success. Gives the next page's cookie: empty after the last, none if not paged. */
 export function readCookie(session: Session, message: Pointer, base: string): Buffer | undefined {
   const { api, handle } = session;
@@ -90,7 +92,8 @@ function expectWhole(session: Session, attributes: ReadonlyMap<string, readonly 
   const isBesideRange = (name: string): boolean =>
     [...attributes.keys()].some((other) => other !== name && other.startsWith(`${name.split(';')[0]};range=`));
   if (!empty.every(isBesideRange)) throw session.failure(LdapCode.DECODING_ERROR);
-  const code = session.lastCode();
+  // This thread's last code. Asking for the session's takes a lock, for each entry.
+  const code = session.api.LdapGetLastError();
   if (code === LdapCode.NO_MEMORY || (code === LdapCode.DECODING_ERROR && !empty.length)) throw session.failure(code);
 }
 
@@ -106,11 +109,10 @@ function bytesAt(berval: bigint): Buffer {
 
 /** An array that ends with a null. */
 function pointersAt(array: bigint): bigint[] {
-  const koffi = loadKoffi();
-  const size = koffi.sizeof('void *');
+  const { decode } = loadKoffi();
   const pointers: bigint[] = [];
-  for (;;) {
-    const pointer = koffi.decode(array, pointers.length * size, 'void *') as Pointer;
+  for (let at = array; ; at += POINTER_BYTES) {
+    const pointer = BigInt(decode.uint64(at));
     if (!pointer) return pointers;
     pointers.push(pointer);
   }
