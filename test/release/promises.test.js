@@ -88,7 +88,7 @@ it('gives every JSON field of every command', async () => {
   world.configure({ AD_TeacherOU: undefined });
   const stopped = await expectSameJson(world, ['sync'], 5);
   expect(stopped.now.guard.map(({ code }) => code)).toEqual(stopped.then.guard.map(({ code }) => code));
-  await expectSameJson(world, ['sync', '--force']);
+  await expectSameJson(world, ['sync', '--dry-run', '--force']);
   world.configure({ AD_Password: 'fel' });
   await expectSameJson(world, ['sync'], 3);
 });
