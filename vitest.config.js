@@ -11,7 +11,12 @@ export default defineConfig({
     // Many tests spend their time waiting out a back-off or a time-out.
     maxWorkers: Math.max(3, availableParallelism() - 1),
     projects: [
-      project('quick', { include: ['test/**/*.test.js'], exclude: external.map((name) => `test/${name}/**`) }),
+      // Test files share a worker's modules, since loading them again for each took a third of the time.
+      project('quick', {
+        isolate: false,
+        include: ['test/**/*.test.js'],
+        exclude: external.map((name) => `test/${name}/**`),
+      }),
       ...external.map((name) => project(name, { include: [`test/${name}/**/*.test.js`], fileParallelism: false })),
     ],
   },

@@ -1,7 +1,8 @@
 // Libraries that see this variable print their requests, proxy passwords and all.
 delete process.env.DEBUG;
 
-async function main(args: string[]): Promise<number> {
+/** Exported for the tests, which run the bundle many times in one process. */
+export async function main(args: string[]): Promise<number> {
   // Answered before anything is loaded.
   if (args.includes('--version') && args.every((arg) => arg === '--version' || arg === '--verbose')) {
     process.stdout.write(`${ADSYNC_VERSION}\n${args.includes('--verbose') ? runtime() : ''}`);

@@ -1,14 +1,17 @@
 import { createContext, Script } from 'node:vm';
+import { once } from '../base/collections.ts';
 import { RegexTimeout } from './errors.ts';
 
 const TURN_MS = 400;
 /** A busy machine can waste a turn or two, so a name is stuck only when this many in a row end on it. */
 const TURNS_PER_NAME = 4;
 
+/** One for all patterns, since a context is slow to make and to collect. */
+const sandbox = once(() => ({ script: new Script('work()'), context: createContext() }));
+
 /** Maps names through `rename`, inside a `vm` time-out: nothing else can stop a RegExp on its own thread. */
 export function withTimeLimit(rename: (name: string) => string): (names: readonly string[]) => string[] {
-  const script = new Script('work()');
-  const context = createContext();
+  const { script, context } = sandbox();
 
   function takeTurn(work: () => void): void {
     context.work = work;

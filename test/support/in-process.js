@@ -1,6 +1,6 @@
-import { readFileSync } from 'node:fs';
+import fs from 'node:fs';
 import { createRequire } from 'node:module';
-import { resolve } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { PassThrough, Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import timers from 'node:timers/promises';
@@ -11,64 +11,71 @@ import { shiftedDate } from './shifted-date.cjs';
 export const BUNDLE = resolve('dist/adsync.cjs');
 const requireFromBundle = createRequire(BUNDLE);
 const contexts = new Map();
-let startBundle;
+let compiled;
+let shared;
 
 /**
- * Runs the built program inside the test's own process, which saves starting Node and compiling it each time. Each
- * run gets new modules and a `process` of its own. Back-offs pass at once, and their seconds are given as `slept`.
- * With `daysLater`, the program's calendar is that far ahead.
+ * Runs the built program inside the test's own process, which saves starting Node and loading it each time. Back-offs
+ * pass at once, and their seconds are given as `slept`. With `daysLater`, the program's calendar is that far ahead.
  */
-export async function runInProcess(args, { cwd = process.cwd(), env, input = '', daysLater = 0 } = {}) {
-  startBundle ??= compileFunction(
-    readFileSync(BUNDLE, 'utf8').replace(/^#!.*/, ''),
-    ['require', 'module', 'exports', 'process', '__filename', '__dirname', 'Date'],
-    { filename: BUNDLE },
-  );
+export async function runInProcess(args, { cwd = process.cwd(), env = {}, input = '', daysLater = 0 } = {}) {
+  // Libraries read DEBUG as they load.
+  const program = env.DEBUG ? load(env) : (shared ??= load({}));
   const [stdout, stderr, slept] = [new PassThrough(), new PassThrough(), []];
   const output = Promise.all([text(stdout), text(stderr)]);
+  const stdin = Readable.from([Buffer.from(input)], { objectMode: false });
+  Object.assign(program.process, { stdin, stdout, stderr }, !env.DEBUG && { env });
+  Object.assign(program, { slept, daysLater });
+
   const home = process.cwd();
   process.chdir(cwd);
-  const code = await new Promise((exit) => {
-    const own = ownProcess({ argv: [process.execPath, BUNDLE, ...args], env: { ...env }, stdout, stderr, exit }, input);
-    const replaced = {
-      process: own,
-      'timers/promises': { ...timers, setTimeout: async (milliseconds) => void slept.push(milliseconds / 1000) },
-      tls: { ...tls, createSecureContext },
-    };
-    const require = (name) => replaced[name.replace(/^node:/, '')] ?? requireFromBundle(name);
-    startBundle(
-      Object.assign(require, requireFromBundle),
-      { exports: {} },
-      {},
-      own,
-      BUNDLE,
-      resolve(BUNDLE, '..'),
-      daysLater ? shiftedDate(daysLater) : Date,
-    );
-  }).finally(() => process.chdir(home));
-  for (const stream of [stdout, stderr]) stream.end();
+  const code = await program.main(args).finally(() => process.chdir(home));
+  for (const stream of [stdout, stderr]) stream.on('error', () => {}).end();
   const [out, err] = await output;
   return { code, signal: null, stdout: out, stderr: err, slept };
 }
 
-function ownProcess(fields, input) {
+/** The bundle with a `process` and a clock of its own. */
+function load(env) {
+  const parameters = ['require', 'module', 'process', 'Date', '__dirname'];
+  compiled ??= compileFunction(fs.readFileSync(BUNDLE, 'utf8').replace(/^#!.*/, ''), parameters, { filename: BUNDLE });
+  const program = { process: ownProcess(env), daysLater: 0 };
+  const replaced = {
+    process: program.process,
+    'timers/promises': { ...timers, setTimeout: async (milliseconds) => void program.slept.push(milliseconds / 1000) },
+    tls: { ...tls, createSecureContext },
+    fs: { ...fs, fsyncSync() {} },
+  };
+  const require = (name) => replaced[name.replace(/^node:/, '')] ?? requireFromBundle(name);
+  const module = { exports: {} };
+  const clock = shiftedDate(() => program.daysLater);
+  compiled(Object.assign(require, requireFromBundle), module, program.process, clock, dirname(BUNDLE));
+  return Object.assign(program, { main: module.exports.main });
+}
+
+/** Loading the bundle runs it once, so it is asked only for its version. */
+function ownProcess(env) {
   const ignore = () => own;
-  const own = Object.create(
-    process,
-    Object.getOwnPropertyDescriptors({
-      ...fields,
-      stdin: Readable.from([Buffer.from(input)], { objectMode: false }),
-      exitCode: undefined,
+  const fields = {
+    ...{ argv: [process.execPath, BUNDLE, '--version'], env: { ...env }, exitCode: undefined },
+    ...{
+      stdin: undefined,
+      stdout: new PassThrough(),
+      stderr: new PassThrough(),
       on: ignore,
       once: ignore,
-    }),
-  );
+      exit: ignore,
+    },
+  };
+  // graceful-fs would put a cache in its place.
+  Object.defineProperty(fields, 'cwd', { get: () => () => process.cwd(), set: ignore });
+  const own = Object.create(process, Object.getOwnPropertyDescriptors(fields));
   return own;
 }
 
 /** Parsing the system's CAs is most of a small sync's time, and gives the same each run. */
 function createSecureContext(options) {
-  const key = JSON.stringify(options);
+  const key = JSON.stringify(options.ca?.slice(-3) ?? options);
   if (!contexts.has(key)) contexts.set(key, tls.createSecureContext(options));
   return contexts.get(key);
 }

@@ -27,9 +27,10 @@ export async function runProgram(program, args, { cwd, env, input = '', onSpawn 
   return { code, signal, stdout, stderr };
 }
 
-/** A run gets a process of its own when it asks to `spawn`, or has anything to do with its process or its variables. */
+/** A run gets a process of its own when it asks to `spawn`, handles the process, or sets a variable that Node reads. */
 export function adsync(args, options = {}) {
-  return options.spawn || options.onSpawn || options.env
+  const needsNode = Object.keys(options.env ?? {}).some((name) => /^NODE_|^TMPDIR$|^TZ$/.test(name));
+  return options.spawn || options.onSpawn || needsNode
     ? runProgram(process.execPath, [BUNDLE, ...args], options)
     : runInProcess(args, options);
 }
