@@ -28,7 +28,7 @@ export function isSftp(found: Destination | undefined): found is SftpAddress {
 /** An address, or the path of a file. */
 export const destination: Parse<Destination> = (value, folder) => {
   const written = text(value);
-  if (/^file:\/\//i.test(written) && URL.canParse(written)) return fileURLToPath(written);
+  if (/^file:\/\//i.test(written) && URL.canParse(written)) return filePath(written);
   if (/^sftp:/i.test(written)) return sftpAddress(written);
   // An address that has lost its https:// must not quietly become a file.
   if (LIKE_AN_ADDRESS.test(written)) {
@@ -100,3 +100,11 @@ export const formField: Parse<string> = (value) => {
   if (!/["\\\p{Cc}]/u.test(text(value))) return text(value);
   throw new BadValue('the name of a field cannot hold " or \\. Type a plain word, such as file');
 };
+
+function filePath(url: string): string {
+  try {
+    return fileURLToPath(url);
+  } catch {
+    throw new BadValue('it is no file on this system. Type a path such as ut\\skolon.xml');
+  }
+}
