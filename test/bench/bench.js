@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { copyFileSync, existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:https';
 import { cpus, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
@@ -9,10 +9,12 @@ import { parseArgs } from 'node:util';
 import { makeCertificates } from '../../src/demo/certificates.ts';
 import { listenOnLoopback, LOOPBACK } from '../../src/demo/loopback.ts';
 import { configXml } from '../support/config-xml.js';
+import { startOpenSsh } from '../support/openssh.js';
+import { buildRelease, RELEASE } from '../support/release.js';
 import { BASE, cityLdif, citySettings } from './city.js';
 import { startSlapd } from './slapd.js';
 
-// npm run bench -- [USERS] [--rounds N] [--model 1|2] [--packaged] [--profile FOLDER]
+// npm run bench -- [USERS] [--rounds N] [--model 1|2] [--packaged] [--profile FOLDER] [--release] [--leavers] [--sftp]
 const { values: options, positionals } = parseArgs({
   allowPositionals: true,
   options: {
@@ -20,6 +22,9 @@ const { values: options, positionals } = parseArgs({
     model: { type: 'string' },
     packaged: { type: 'boolean' },
     profile: { type: 'string' },
+    release: { type: 'boolean' },
+    leavers: { type: 'boolean' },
+    sftp: { type: 'boolean' },
   },
 });
 const users = Number(positionals[0] ?? 100_000);
@@ -77,61 +82,112 @@ function ldapsearchCommands(log, slapd, passwordFile) {
   return all.map(({ base, filter, attributes }) => [...common, '-b', base, filter, ...attributes.split(' ')]);
 }
 
-async function measure(model, folder, certificates, slapd, sink) {
+/** One program in a folder of its own. Each `night` starts from the same last night. */
+async function install(command, folder, settings, { ca }) {
   const path = (name) => join(folder, name);
-  const network = {
-    AD_DirectoryEntryString: slapd.url,
-    AD_Username: slapd.user,
-    AD_Password: slapd.password,
-    CaFile: 'ca.pem',
-  };
-  const skolon = {
-    SkolonClientId: 'bench',
-    SkolonClientSecret: 'bench',
-    SkolonTokenUrl: sink.url,
-    SkolonUploadUrl: sink.url,
-  };
-  writeFileSync(path('AdSync.exe.config'), configXml({ ...citySettings(users, model), ...network, ...skolon }));
-  writeFileSync(path('ca.pem'), certificates.ca);
-  writeFileSync(path('password'), slapd.password, { mode: 0o600 });
-  const sync = async (env) => {
-    const seconds = await timed(
-      ['/usr/bin/time', '-f', '%M', '-o', path('memory'), ...program, '--config', path('AdSync.exe.config')],
-      env,
-    );
-    return {
-      seconds,
-      megabytes: Number(readFileSync(path('memory'), 'utf8')) / 1024,
-      ...JSON.parse(readFileSync(path('log/last-run.json'), 'utf8')),
-    };
+  mkdirSync(folder);
+  writeFileSync(path('AdSync.exe.config'), configXml(settings));
+  writeFileSync(path('ca.pem'), ca);
+  const sync = async (env, ...args) => {
+    const timer = ['/usr/bin/time', '-f', '%M %U %S', '-o', path('time')];
+    const seconds = await timed([...timer, ...command, '--config', path('AdSync.exe.config'), ...args], env);
+    const [kilobytes, user, system] = readFileSync(path('time'), 'utf8').split(' ').map(Number);
+    const status = JSON.parse(readFileSync(path('log/last-run.json'), 'utf8'));
+    return { seconds, cpu: user + system, megabytes: kilobytes / 1024, ...status };
   };
 
   // Last night lacked one pupil in a hundred, so that each diff has something to find.
   const first = await sync({ ADSYNC_AD_StudentFilter: '(!(sAMAccountName=*99))' });
   copyFileSync(path('log/state/roster.jsonl'), path('last-night'));
-  const runs = [];
-  for (let round = 0; round < Number(options.rounds); round++) {
+  const night = (env, ...args) => {
     copyFileSync(path('last-night'), path('log/state/roster.jsonl'));
     rmSync(first.logFile);
-    const run = { ...(await sync()), baseline: 0 };
-    if (run.counts.memberships !== users * 9) throw new Error(`The roster has ${run.counts.memberships} memberships.`);
-    for (const command of ldapsearchCommands(readFileSync(first.logFile, 'utf8'), slapd, path('password'))) {
-      run.baseline += await timed(command, { LDAPTLS_CACERT: path('ca.pem') });
-    }
-    runs.push(run);
-  }
+    return sync(env, ...args);
+  };
+  return { first, night };
+}
 
-  const middle = (valueOf) => median(runs.map(valueOf)).toFixed(2);
-  const ratios = runs.map((run) => run.seconds / run.baseline);
-  const phases = Object.keys(first.phaseSeconds).map((phase) => `${phase} ${middle((run) => run.phaseSeconds[phase])}`);
-  console.log(`Model ${model}, ${users} users, ${Math.round(sink.bytes / 1e6)} MB of XML, median of ${runs.length}:`);
-  console.log(`  sync ${middle((run) => run.seconds)} s, ldapsearch ${middle((run) => run.baseline)} s`);
-  console.log(
-    `  ratio ${median(ratios).toFixed(2)} (${Math.min(...ratios).toFixed(2)} to ${Math.max(...ratios).toFixed(2)})`,
+function settingsFor(model, slapd, sink) {
+  return {
+    ...citySettings(users, model),
+    ...{ AD_DirectoryEntryString: slapd.url, AD_Username: slapd.user, AD_Password: slapd.password, CaFile: 'ca.pem' },
+    ...{ SkolonClientId: 'bench', SkolonClientSecret: 'bench', SkolonTokenUrl: sink.url, SkolonUploadUrl: sink.url },
+  };
+}
+
+async function ldapsearchSeconds({ logFile }, folder, slapd) {
+  const passwordFile = join(folder, 'password');
+  writeFileSync(passwordFile, slapd.password, { mode: 0o600 });
+  let seconds = 0;
+  for (const command of ldapsearchCommands(readFileSync(logFile, 'utf8'), slapd, passwordFile))
+    seconds += await timed(command, { LDAPTLS_CACERT: join(folder, 'today/ca.pem') });
+  return seconds;
+}
+
+/** The nights to time, by name. They take turns, so that a busy moment on the machine hits them alike. */
+async function nightsOf(today, settings, folder) {
+  const nights = { sync: () => today.night() };
+  if (release) {
+    const { night } = await install(
+      [process.execPath, release.bundle],
+      join(folder, 'release'),
+      settings,
+      certificates,
+    );
+    nights[`release ${RELEASE}`] = () => night();
+  }
+  // Every ninth pupil is filtered out, so each is looked up by SID and then tried against the filter.
+  if (options.leavers)
+    nights.leavers = () => today.night({ ADSYNC_AD_StudentFilter: '(!(employeeType=9))' }, '--force');
+  if (sshd) {
+    const variables = Object.entries(sshd.settings).map(([key, value]) => [`ADSYNC_${key}`, value]);
+    nights.sftp = () => today.night(Object.fromEntries(variables));
+  }
+  return nights;
+}
+
+async function measure(model, folder, slapd) {
+  const settings = settingsFor(model, slapd, sink);
+  const today = await install(
+    program,
+    join(folder, 'today'),
+    { ...settings, OnGuard: 'hold', GraceDays: 7 },
+    certificates,
   );
-  console.log(`  phases in s: ${phases.join(', ')}`);
+  const nights = Object.entries(await nightsOf(today, settings, folder)).map(([name, run]) => ({
+    name,
+    run,
+    runs: [],
+  }));
+  const baselines = [];
+  let bytes;
+  for (let round = 0; round < Number(options.rounds); round++) {
+    for (const { name, run, runs } of nights) {
+      runs.push(await run());
+      if (name !== 'sync') continue;
+      const { memberships } = runs[round].counts;
+      if (memberships !== users * 9) throw new Error(`The roster has ${memberships} memberships.`);
+      bytes = sink.bytes;
+      baselines.push(await ldapsearchSeconds(runs[round], folder, slapd));
+    }
+  }
+  console.log(`Model ${model}, ${users} users, ${Math.round(bytes / 1e6)} MB of XML, median of ${options.rounds}:`);
   console.log(
-    `  peak memory ${Math.round(Math.max(...runs.map((run) => run.megabytes)))} MB; on the first night ${Math.round(first.megabytes)} MB`,
+    `  ldapsearch ${median(baselines).toFixed(2)} s; the first night took ${Math.round(today.first.megabytes)} MB`,
+  );
+  for (const { name, runs } of nights) report(name, runs);
+}
+
+function report(name, runs) {
+  const middle = (valueOf) => median(runs.map(valueOf)).toFixed(2);
+  const seconds = runs.map((run) => run.seconds);
+  const phases = Object.keys(runs[0].phaseSeconds).map(
+    (phase) => `${phase} ${middle((run) => run.phaseSeconds[phase])}`,
+  );
+  console.log(
+    `  ${name}: ${median(seconds).toFixed(2)} s (${Math.min(...seconds).toFixed(2)} to ${Math.max(...seconds).toFixed(2)}), ` +
+      `CPU ${middle((run) => run.cpu)} s, peak ${Math.round(Math.max(...runs.map((run) => run.megabytes)))} MB, ` +
+      `${runs[0].changes.people.removed} removed; ${phases.join(', ')}`,
   );
 }
 
@@ -153,16 +209,20 @@ console.log(
 );
 const certificates = await makeCertificates();
 const sink = await startSink(certificates);
+const release = options.release && buildRelease();
+const sshd = options.sftp && (await startOpenSsh());
 for (const model of options.model ? [Number(options.model)] : [1, 2]) {
   const folder = mkdtempSync(join(tmpdir(), 'adsync-bench-'));
   let slapd;
   try {
     slapd = await startSlapd(folder, cityLdif(users, { withGroups: model === 2 }), certificates);
-    await measure(model, folder, certificates, slapd, sink);
+    await measure(model, folder, slapd);
   } finally {
     await slapd?.stop();
     rmSync(folder, { recursive: true, force: true });
   }
 }
 sink.close();
+if (release) release.remove();
+if (sshd) await sshd.stop();
 await measureStartUp();

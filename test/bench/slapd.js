@@ -48,7 +48,7 @@ export async function startSlapd(folder, ldif, { cert, key }) {
       `maxsize ${2 ** 35}`,
       `directory "${path('db')}"`,
       `suffix "${BASE}"`,
-      'index objectClass,objectCategory eq',
+      'index objectClass,objectCategory,objectSid eq',
     ],
     ...[`rootdn "${account.user}"`, `rootpw ${account.password}`],
   ];
