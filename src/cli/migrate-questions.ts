@@ -96,7 +96,7 @@ export class Questions {
           : [suggestions[Number(answer) - 1] ?? asSetting(answer, old)].flat();
       const mistake = chosen.length
         ? chosen.map(({ setting, value }) => mistakeIn(setting, value)).find(Boolean)
-        : `That is no choice${answer.length > 4 ? `. The nearest setting is ${nearestKey(answer)}` : ''}`;
+        : `That is no choice${nearestKey(answer) ? `. The nearest setting is ${nearestKey(answer)}` : ''}`;
       if (!mistake) return chosen.forEach((proposal) => this.migration.accept(besideEarlier(proposal, plan)));
       this.terminal.warn(`${mistake}.`);
     }
@@ -115,7 +115,7 @@ export class Questions {
 
 function asSetting(name: string, old: OldKey): Proposal[] {
   return isKnownKey(name) && !isSecretKey(name)
-    ? [{ setting: nearestKey(name), value: old.value, sources: [old], evidence: ['you said so'] }]
+    ? [{ setting: nearestKey(name) ?? name, value: old.value, sources: [old], evidence: ['you said so'] }]
     : [];
 }
 

@@ -149,4 +149,21 @@ describe('settings', () => {
       expect.stringMatching(/Unknown setting AD_SkipDisbled .* AD_SkipDisabled/),
     ]);
   });
+
+  it('hint at a known key only for a likely slip', async () => {
+    const meant = {
+      AD_Attr_SchoolId: undefined,
+      AD_TeacherCompanyAttribute: undefined,
+      P1: undefined,
+      'School.ASO.Rektor': undefined,
+      StudentOU: 'AD_StudentOU',
+      AD_Pasword: 'AD_Password',
+      AD_TaecherFilter: 'AD_TeacherFilter',
+      AD_SchoolAttr: 'AD_SchoolAttribute',
+      'School.ASO.KlassOU': 'School.ASO.ClassOU',
+    };
+    const world = await startWorld(Object.fromEntries(Object.keys(meant).map((key) => [key, 'x'])));
+    const { warnings } = await world.json(['--dry-run']);
+    expect(warnings.map((warning) => /nearest known is (.*)\.$/.exec(warning)?.[1])).toEqual(Object.values(meant));
+  });
 });

@@ -125,11 +125,10 @@ const MAX_NAMED_UNKNOWN = 100;
 
 export function oldKeyWarnings(config: Config): string[] {
   const unknown = unknownSettings(config);
-  const warnings = unknown
-    .slice(0, MAX_NAMED_UNKNOWN)
-    .map(
-      ({ key, origin }) => `Unknown setting ${key} (${origin}) is not used. The nearest known is ${nearestKey(key)}.`,
-    );
+  const warnings = unknown.slice(0, MAX_NAMED_UNKNOWN).map(({ key, origin }) => {
+    const meant = nearestKey(key);
+    return `Unknown setting ${key} (${origin}) is not used.${meant ? ` The nearest known is ${meant}.` : ''}`;
+  });
   if (unknown.length > MAX_NAMED_UNKNOWN)
     warnings.push(`${unknown.length - MAX_NAMED_UNKNOWN} more settings are unknown.`);
 

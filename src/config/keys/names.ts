@@ -1,4 +1,4 @@
-import { nearest } from '../../base/nearest.ts';
+import { isNear, nearest } from '../../base/nearest.ts';
 import { fold } from '../../base/text.ts';
 import { type Role, ROLES } from '../../roster/model.ts';
 import type { KeyDefinition } from './definition.ts';
@@ -78,7 +78,12 @@ export function mistakeIn(key: string, value: string): string | undefined {
   }
 }
 
-export function nearestKey(key: string): string {
-  const id = splitSchoolKey(key)?.id;
-  return nearest(key, id ? SCHOOL_KEY_NAMES.map((name) => schoolKey(id, name)) : FIXED_NAMES);
+/** The setting that a key is, or is a likely slip for. */
+export function nearestKey(key: string): string | undefined {
+  const school = splitSchoolKey(key);
+  const names = school ? SCHOOL_KEY_NAMES.map((name) => schoolKey(school.id, name)) : FIXED_NAMES;
+  // What all the names share would make any two seem alike.
+  const coreOf = (name: string): string => (splitSchoolKey(name)?.last ?? name).replace(/^AD_|[\s_.-]/gi, '');
+  const near = names.filter((name) => isNear(coreOf(key), coreOf(name)));
+  return near.length ? nearest(key, near) : undefined;
 }
