@@ -3,10 +3,10 @@ import { isKnownKey, isSecretKey, mistakeIn, nearestKey, SCHOOL_ATTRIBUTE_KEYS }
 import { SettingsReader } from '../config/reader.ts';
 import { AdSyncError, Exit } from '../base/errors.ts';
 import type { Migration } from '../migrate/migration.ts';
-import { type OldKey, says } from '../migrate/old-key.ts';
-import type { OpenKey, Plan } from '../migrate/plan.ts';
-import { combined, type Proposal } from '../migrate/proposal.ts';
-import { allOfTexts } from '../migrate/search-parts.ts';
+import { type OldKey, says } from '../migrate/old/old-key.ts';
+import type { OpenKey, Plan } from '../migrate/choose/plan.ts';
+import { combined, type Proposal } from '../migrate/old/proposal.ts';
+import { allOfTexts } from '../migrate/candidates/named/search-parts.ts';
 import type { Log } from '../base/log.ts';
 import type { Terminal } from '../report/terminal.ts';
 import { Prompt } from './prompt.ts';

@@ -5,7 +5,7 @@ import { readSource } from '../config/settings.ts';
 import { fetchRoster } from '../directory/read-roster.ts';
 import { AdSyncError, errorJson, Exit, type ExitCode } from '../base/errors.ts';
 import { Migration } from '../migrate/migration.ts';
-import type { Plan } from '../migrate/plan.ts';
+import type { Plan } from '../migrate/choose/plan.ts';
 import { problemWarnings, schoolTable } from '../report/summary.ts';
 import type { Terminal } from '../report/terminal.ts';
 import { countRoster, describeCounts, type RosterCounts } from '../roster/counts.ts';

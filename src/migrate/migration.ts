@@ -5,12 +5,12 @@ import { changedKeys, fingerprint, type MigratedKey, migratedKeys } from '../con
 import { connectionSettings } from '../config/settings.ts';
 import { withDirectory } from '../directory/connect.ts';
 import type { Log } from '../base/log.ts';
-import { type Answers, Evidence } from './evidence.ts';
-import { interpret } from './interpret.ts';
-import { isNamesake, oldKeysOf, says } from './old-key.ts';
-import { makePlan, type Plan } from './plan.ts';
-import type { Proposal } from './proposal.ts';
-import { isAlwaysTrue } from './shape.ts';
+import { type Answers, Evidence } from './evidence/lookups.ts';
+import { interpret } from './candidates/named/interpret.ts';
+import { isNamesake, oldKeysOf, says } from './old/old-key.ts';
+import { makePlan, type Plan } from './choose/plan.ts';
+import type { Proposal } from './old/proposal.ts';
+import { isAlwaysTrue } from './old/shape.ts';
 
 /** One migration of one config: plans it, takes the administrator's answers, and writes the result. */
 export class Migration {

@@ -1,12 +1,12 @@
-import { schoolKey } from '../config/keys/names.ts';
-import { RegexError } from '../dotnet-regex/errors.ts';
-import { compileRename } from '../dotnet-regex/replace.ts';
-import { fold } from '../base/text.ts';
+import { schoolKey } from '../../../config/keys/names.ts';
+import { RegexError } from '../../../dotnet-regex/errors.ts';
+import { compileRename } from '../../../dotnet-regex/replace.ts';
+import { fold } from '../../../base/text.ts';
 import { FIXED_ATTRIBUTES } from './attribute-rules.ts';
-import { kindOf, type OldKey, says, saysOnly } from './old-key.ts';
-import { type Proposal, propose } from './proposal.ts';
-import { isIdKey } from './schools.ts';
-import { isAlwaysTrue, itemsOf, yesOrNoOf } from './shape.ts';
+import { kindOf, type OldKey, says, saysOnly } from '../../old/old-key.ts';
+import { type Proposal, propose } from '../../old/proposal.ts';
+import { isIdKey } from '../../old/schools.ts';
+import { isAlwaysTrue, itemsOf, yesOrNoOf } from '../../old/shape.ts';
 
 type Rule = (old: OldKey, schoolIds: readonly string[]) => Proposal[] | undefined;
 

@@ -1,10 +1,10 @@
-import { subtree } from '../config/keys/addresses.ts';
-import { absolute, type Place } from '../config/connection-settings.ts';
-import { BadValue, filter as readFilter } from '../config/keys/values.ts';
-import { equals, type Filter, USERS } from '../directory/filter/filter.ts';
-import { type AttributeUse, attributeUse, countMatches, exists } from '../directory/probes.ts';
-import { NO_ATTRIBUTES, type Searcher } from '../directory/searcher.ts';
-import { dnKey, formatDn } from '../roster/dn.ts';
+import { subtree } from '../../config/keys/addresses.ts';
+import { absolute, type Place } from '../../config/connection-settings.ts';
+import { BadValue, filter as readFilter } from '../../config/keys/values.ts';
+import { equals, type Filter, USERS } from '../../directory/filter/filter.ts';
+import { type AttributeUse, attributeUse, countMatches, exists } from '../../directory/probes.ts';
+import { NO_ATTRIBUTES, type Searcher } from '../../directory/searcher.ts';
+import { dnKey, formatDn } from '../../roster/dn.ts';
 
 /** Answers by question, kept from one round of planning to the next. */
 export type Answers = Map<string, unknown>;

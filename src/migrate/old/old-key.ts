@@ -1,9 +1,9 @@
-import type { RawSetting } from '../config/files/app-settings.ts';
-import { isKnownKey, mistakeIn } from '../config/keys/names.ts';
-import type { Config } from '../config/files/load.ts';
-import { customSectionValues, type SectionValue } from '../config/files/old-keys.ts';
-import { attributeOf, childrenNamed, type Element } from '../config/files/xml.ts';
-import type { GroupKind, Role } from '../roster/model.ts';
+import type { RawSetting } from '../../config/files/app-settings.ts';
+import { isKnownKey, mistakeIn } from '../../config/keys/names.ts';
+import type { Config } from '../../config/files/load.ts';
+import { customSectionValues, type SectionValue } from '../../config/files/old-keys.ts';
+import { attributeOf, childrenNamed, type Element } from '../../config/files/xml.ts';
+import type { GroupKind, Role } from '../../roster/model.ts';
 import { type Shape, shapeOf } from './shape.ts';
 import type { Concept } from './vocabulary.ts';
 import { type Wording, wordingOf } from './words.ts';

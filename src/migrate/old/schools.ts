@@ -1,4 +1,4 @@
-import { fold } from '../base/text.ts';
+import { fold } from '../../base/text.ts';
 import { kindOf, named, type OldKey, roleOf, says, saysOnly, type SchoolClaim } from './old-key.ts';
 import { wordingOf } from './words.ts';
 

@@ -1,12 +1,12 @@
-import { mistakeIn } from '../config/keys/names.ts';
-import { groupBy } from '../base/collections.ts';
-import type { Interpretation } from './interpret.ts';
-import { kindOf, type OldKey, roleOf, says } from './old-key.ts';
-import { combined, type Proposal, strangeDoubt } from './proposal.ts';
-import { looksLikeFilter } from './search-parts.ts';
-import type { Given } from './search-targets.ts';
-import { isAlwaysTrue } from './shape.ts';
-import { whyIrrelevant } from './value-rules.ts';
+import { mistakeIn } from '../../config/keys/names.ts';
+import { groupBy } from '../../base/collections.ts';
+import type { Interpretation } from '../candidates/named/interpret.ts';
+import { kindOf, type OldKey, roleOf, says } from '../old/old-key.ts';
+import { combined, type Proposal, strangeDoubt } from '../old/proposal.ts';
+import { looksLikeFilter } from '../candidates/named/search-parts.ts';
+import type { Given } from '../candidates/named/people-targets.ts';
+import { isAlwaysTrue } from '../old/shape.ts';
+import { whyIrrelevant } from '../candidates/named/value-rules.ts';
 
 export interface Plan {
   /** One for each setting, and none in doubt. */

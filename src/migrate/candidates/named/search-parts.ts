@@ -1,9 +1,9 @@
-import { anyOf, equals, formatFilter } from '../directory/filter/filter.ts';
-import type { GroupKind, Role } from '../roster/model.ts';
+import { anyOf, equals, formatFilter } from '../../../directory/filter/filter.ts';
+import type { GroupKind, Role } from '../../../roster/model.ts';
 import { fieldOf } from './attribute-rules.ts';
-import { kindOf, type OldKey, roleOf, says, type SchoolClaim } from './old-key.ts';
-import { isIdKey } from './schools.ts';
-import { itemsOf, yesOrNoOf } from './shape.ts';
+import { kindOf, type OldKey, roleOf, says, type SchoolClaim } from '../../old/old-key.ts';
+import { isIdKey } from '../../old/schools.ts';
+import { itemsOf, yesOrNoOf } from '../../old/shape.ts';
 
 /** An OU or a filter from the old config, and whom it seems to be for. */
 export interface SearchPart {

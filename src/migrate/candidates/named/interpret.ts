@@ -1,15 +1,15 @@
-import { SCHOOL_ATTRIBUTE_KEYS } from '../config/keys/names.ts';
-import type { AttributeUse } from '../directory/probes.ts';
-import { firstSpellings, splitList } from '../base/text.ts';
+import { SCHOOL_ATTRIBUTE_KEYS } from '../../../config/keys/names.ts';
+import type { AttributeUse } from '../../../directory/probes.ts';
+import { firstSpellings, splitList } from '../../../base/text.ts';
 import { attributeNamesIn, doubtingStrangeAttributes, proposeAttribute } from './attribute-rules.ts';
-import type { Evidence } from './evidence.ts';
-import { kindOf, type OldKey, roleOf, says, withoutHabits } from './old-key.ts';
-import type { Proposal } from './proposal.ts';
-import { isIdKey, withSchools } from './schools.ts';
+import type { Evidence } from '../../evidence/lookups.ts';
+import { kindOf, type OldKey, roleOf, says, withoutHabits } from '../../old/old-key.ts';
+import type { Proposal } from '../../old/proposal.ts';
+import { isIdKey, withSchools } from '../../old/schools.ts';
 import { searchPartsOf } from './search-parts.ts';
 import { proposeSearch } from './search-rules.ts';
-import { type Given, groupTargets, peopleTargets } from './search-targets.ts';
-import { itemsOf } from './shape.ts';
+import { type Given, groupTargets, peopleTargets } from './people-targets.ts';
+import { itemsOf } from '../../old/shape.ts';
 import { proposeValue } from './value-rules.ts';
 
 export interface Interpretation {

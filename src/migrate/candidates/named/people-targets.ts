@@ -1,13 +1,13 @@
-import { KIND_KEY_PARTS, ROLE_KEY_PART, schoolKey } from '../config/keys/names.ts';
-import { GROUPS } from '../directory/filter/filter.ts';
-import { type GroupKind, ROLES, type Role } from '../roster/model.ts';
-import { fold } from '../base/text.ts';
-import type { Evidence } from './evidence.ts';
-import { roleOf, says } from './old-key.ts';
+import { KIND_KEY_PARTS, ROLE_KEY_PART, schoolKey } from '../../../config/keys/names.ts';
+import { GROUPS } from '../../../directory/filter/filter.ts';
+import { type GroupKind, ROLES, type Role } from '../../../roster/model.ts';
+import { fold } from '../../../base/text.ts';
+import type { Evidence } from '../../evidence/lookups.ts';
+import { roleOf, says } from '../../old/old-key.ts';
 import type { SearchPart } from './search-parts.ts';
 import type { Target } from './search-rules.ts';
-import { isAlwaysTrue } from './shape.ts';
-import { wordingOf } from './words.ts';
+import { isAlwaysTrue } from '../../old/shape.ts';
+import { wordingOf } from '../../old/words.ts';
 
 /** The value of one of our settings, if it has one already. */
 export type Given = (setting: string) => string | undefined;

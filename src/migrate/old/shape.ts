@@ -1,4 +1,4 @@
-import { ATTRIBUTE_NAME } from '../config/keys/values.ts';
+import { ATTRIBUTE_NAME } from '../../config/keys/values.ts';
 
 /** What a value looks like, whatever its key says. The first that fits is taken. */
 const SHAPES = [

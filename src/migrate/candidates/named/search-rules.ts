@@ -1,11 +1,11 @@
-import { GROUPS, USERS } from '../directory/filter/filter.ts';
-import { countOf } from '../base/text.ts';
-import type { Evidence } from './evidence.ts';
-import { roleOf, says } from './old-key.ts';
-import { combined, type Proposal, propose, strangeDoubt } from './proposal.ts';
+import { GROUPS, USERS } from '../../../directory/filter/filter.ts';
+import { countOf } from '../../../base/text.ts';
+import type { Evidence } from '../../evidence/lookups.ts';
+import { roleOf, says } from '../../old/old-key.ts';
+import { combined, type Proposal, propose, strangeDoubt } from '../../old/proposal.ts';
 import { allOfTexts, parenthesised, type SearchPart } from './search-parts.ts';
-import { isAlwaysTrue } from './shape.ts';
-import { wordingOf } from './words.ts';
+import { isAlwaysTrue } from '../../old/shape.ts';
+import { wordingOf } from '../../old/words.ts';
 
 const KINDS = { user: USERS, group: GROUPS };
 

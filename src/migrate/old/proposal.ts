@@ -1,4 +1,4 @@
-import type { RawSetting } from '../config/files/app-settings.ts';
+import type { RawSetting } from '../../config/files/app-settings.ts';
 import { type OldKey, says } from './old-key.ts';
 import { SHAPE_WORDS } from './shape.ts';
 

@@ -1,13 +1,13 @@
-import { countOf } from '../base/text.ts';
-import { roleKey } from '../config/keys/names.ts';
-import { ATTRIBUTE_KEYS, type AttributeKey } from '../config/keys/roster.ts';
-import { ATTRIBUTE_NAME } from '../config/keys/values.ts';
-import type { AttributeUse } from '../directory/probes.ts';
-import { parseYear } from '../roster/year.ts';
-import { type OldKey, roleOf, says } from './old-key.ts';
-import { type Proposal, propose, strangeDoubt } from './proposal.ts';
-import { itemsOf } from './shape.ts';
-import type { Concept } from './vocabulary.ts';
+import { countOf } from '../../../base/text.ts';
+import { roleKey } from '../../../config/keys/names.ts';
+import { ATTRIBUTE_KEYS, type AttributeKey } from '../../../config/keys/roster.ts';
+import { ATTRIBUTE_NAME } from '../../../config/keys/values.ts';
+import type { AttributeUse } from '../../../directory/probes.ts';
+import { parseYear } from '../../../roster/year.ts';
+import { type OldKey, roleOf, says } from '../../old/old-key.ts';
+import { type Proposal, propose, strangeDoubt } from '../../old/proposal.ts';
+import { itemsOf } from '../../old/shape.ts';
+import type { Concept } from '../../old/vocabulary.ts';
 
 /** The more specific word first: "e-mail address" is e-mail, and "school class" is class. */
 const FIELDS: readonly (readonly [Concept, AttributeKey])[] = [
