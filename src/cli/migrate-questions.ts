@@ -1,48 +1,93 @@
+import { existsSync } from 'node:fs';
+import { AdSyncError, Exit } from '../base/errors.ts';
+import type { Log } from '../base/log.ts';
 import { ASK_SKOLON } from '../config/delivery-settings.ts';
 import { isKnownKey, isSecretKey, mistakeIn, nearestKey, SCHOOL_ATTRIBUTE_KEYS } from '../config/keys/names.ts';
 import { SettingsReader } from '../config/reader.ts';
-import { AdSyncError, Exit } from '../base/errors.ts';
+import type { Doubt } from '../migrate/choose/chooser.ts';
+import type { OpenKey } from '../migrate/choose/leftovers.ts';
+import type { Plan } from '../migrate/choose/plan.ts';
 import type { Migration } from '../migrate/migration.ts';
-import { type OldKey, says } from '../migrate/old/old-key.ts';
-import type { OpenKey, Plan } from '../migrate/choose/plan.ts';
-import { combined, type Proposal } from '../migrate/old/proposal.ts';
-import { allOfTexts } from '../migrate/candidates/named/search-parts.ts';
-import type { Log } from '../base/log.ts';
+import type { OldKey } from '../migrate/old/old-key.ts';
+import type { Proposal } from '../migrate/old/proposal.ts';
 import type { Terminal } from '../report/terminal.ts';
+import { describeOpenKey, describeProof, shortened } from './migrate-output.ts';
 import { Prompt } from './prompt.ts';
 
 const YES = /^(y|yes|j|ja)$/i;
 
-/** An unknown key may hold a password, so its value is shown only where its shape or its name says what it is. */
-export function describeOpenKey({ old, suggestions, blocking }: OpenKey): string {
-  const shown = suggestions.length || ['dn', 'yes-or-no'].includes(old.shape) || (blocking && !says(old, 'secret'));
-  return `${old.key}${shown ? ` = ${old.value.trim()}` : ''} (${old.origin})`;
+/** `ask` gives whether the answer changed anything. */
+interface Question {
+  readonly id: string;
+  ask(): Promise<boolean>;
 }
 
 /** The dialogue of `migrate`. */
 export class Questions {
   private readonly prompt = new Prompt();
+  private readonly asked = new Set<string>();
+  private readonly quiet: Log;
 
   constructor(
-    private readonly migration: Migration,
     private readonly terminal: Terminal,
-  ) {}
+    private readonly verbose: boolean,
+  ) {
+    this.quiet = {
+      detail() {},
+      info() {},
+      progress: terminal.progress.bind(terminal),
+      warn: terminal.warn.bind(terminal),
+    };
+  }
 
-  /** Plans again after each answer, since one answer often settles other keys. */
-  async settle(first: Plan): Promise<Plan> {
-    const quiet: Log = { detail() {}, info() {}, progress() {}, warn: (message) => this.terminal.warn(message) };
-    const asked = new Set<string>();
-    let plan = first;
+  async askForFiles(): Promise<string[]> {
+    this.terminal.info("Skolon's validation file lets AdSync prove its settings. Export it from Skolon's admin pages.");
+    const paths: string[] = [];
     for (;;) {
-      const unasked = plan.open.filter(({ old }) => !asked.has(old.key));
-      const open = unasked.find(({ suggestions }) => suggestions.length) ?? unasked[0];
-      const missing = open ? undefined : this.missingSettings(plan).find(([setting]) => !asked.has(setting));
-      if (open) await this.askAboutKey(open, plan);
-      else if (missing) await this.askForValue(...missing);
-      else return plan;
-      asked.add(open?.old.key ?? missing?.[0] ?? '');
-      plan = await this.migration.plan(quiet);
+      const question = paths.length
+        ? 'Another, such as the file of groups (Enter if not):'
+        : 'Its path (Enter goes on without):';
+      // Explorer's "Copy as path" adds the quotes.
+      const path = (await this.ask(question)).replace(/^"(.*)"$/, '$1');
+      if (!path) return paths;
+      if (existsSync(path)) paths.push(path);
+      else this.terminal.warn('There is no such file.');
     }
+  }
+
+  /** Plans again after each answer, since one answer often settles other things. */
+  async settle(migration: Migration, first: Plan): Promise<Plan> {
+    let plan = first;
+    for (let question; (question = await this.nextQuestion(migration, plan));) {
+      this.asked.add(question.id);
+      if (await question.ask()) plan = await migration.plan(this.quiet);
+    }
+    return plan;
+  }
+
+  /** The roster is read only when all that decides it has been asked. */
+  private async nextQuestion(migration: Migration, plan: Plan): Promise<Question | undefined> {
+    const isNew = ({ id }: Question): boolean => !this.asked.has(id);
+    const aboutDoubt = (doubt: Doubt, before: readonly string[] = []): Question => ({
+      id: doubt.id,
+      ask: () => this.askAboutDoubt(doubt, before, migration, plan),
+    });
+    const keys = plan.open.toSorted((a, b) => Number(!a.suggestions.length) - Number(!b.suggestions.length));
+    const early = [
+      ...migration.doubts(plan, undefined).map((doubt) => aboutDoubt(doubt)),
+      ...keys.map((open) => ({ id: `key ${open.old.key}`, ask: () => this.askAboutKey(open, migration, plan) })),
+      ...missingSettings(migration, plan).map(([id, question]) => ({
+        id,
+        ask: () => this.askForValue(id, question, migration),
+      })),
+    ].find(isNew);
+    if (early ?? !plan.fit) return early;
+    const trial = await migration.tryOut(plan, this.quiet);
+    const proof = trial.proof?.holds === false ? describeProof(trial.proof, this.verbose) : [];
+    return migration
+      .doubts(plan, trial)
+      .map((doubt, place) => aboutDoubt(doubt, place ? [] : proof))
+      .find(isNew);
   }
 
   async confirm(question: string): Promise<boolean> {
@@ -54,52 +99,68 @@ export class Questions {
     this.prompt.close();
   }
 
-  private missingSettings({ proposals }: Plan): [setting: string, question: string][] {
-    const reader = new SettingsReader(this.migration.configWith(proposals));
-    const wanted: [setting: string, satisfiedBy: string[], question: string][] = [
-      ['AD_StudentOU', ['AD_StudentOU'], 'Which OU holds the pupils? Such as OU=Elever,DC=kommun,DC=se.'],
-      ['AD_TeacherOU', ['AD_TeacherOU'], 'Which OU holds the teachers?'],
-      ['AD_SchoolAttribute', SCHOOL_ATTRIBUTE_KEYS, 'Which attribute holds the school ids? Such as department.'],
-      ['SkolonUploadUrl', ['SkolonUploadUrl'], `What is the upload address? ${ASK_SKOLON}`],
-    ];
-    return wanted
-      .filter(([, settings]) => !settings.some((key) => reader.has(key)))
-      .map(([setting, , question]) => [setting, question]);
-  }
-
-  private async askForValue(setting: string, question: string): Promise<void> {
-    this.terminal.info('');
-    this.terminal.info(question);
+  private async askForValue(setting: string, question: string, migration: Migration): Promise<boolean> {
+    this.tell(['', question]);
     for (let value; (value = await this.ask(`${setting} (Enter leaves it for later):`));) {
       const mistake = mistakeIn(setting, value);
-      if (!mistake) return this.migration.accept({ setting, value, sources: [], evidence: ['you typed it'] });
+      if (!mistake) {
+        migration.accept({ setting, value, sources: [], evidence: ['you typed it'] });
+        return true;
+      }
       this.terminal.warn(`${mistake}.`);
     }
+    return false;
   }
 
-  private async askAboutKey(open: OpenKey, plan: Plan): Promise<void> {
-    const { old, why, suggestions } = open;
-    const choices = suggestions.map(
+  private async askAboutDoubt(
+    doubt: Doubt,
+    before: readonly string[],
+    migration: Migration,
+    plan: Plan,
+  ): Promise<boolean> {
+    const choices = doubt.options.map(({ label }, place) => `${place + 1}) ${label}`);
+    this.tell([
+      ...before,
+      '',
+      doubt.text,
+      ...[...shortened(doubt.list ?? [], this.verbose), ...choices].map((line) => `  ${line}`),
+    ]);
+    for (let answer; (answer = await this.ask('Your choice (Enter leaves it open, and no sync runs):'));) {
+      const option = doubt.options[Number(answer) - 1];
+      if (option) {
+        migration.answer(doubt, option, plan);
+        return true;
+      }
+      this.terminal.warn('That is no choice.');
+    }
+    return false;
+  }
+
+  private async askAboutKey(open: OpenKey, migration: Migration, plan: Plan): Promise<boolean> {
+    const choices = open.suggestions.map(
       ({ setting, value, evidence }, place) => `  ${place + 1}) ${setting} = ${value} (${evidence.join('; ')})`,
     );
     if (choices.length > 1) choices.push('  a) all of these');
-    for (const line of ['', `${describeOpenKey(open)}: ${why}.`, ...choices, '  0) AdSync does not need it'])
-      this.terminal.info(line);
+    this.tell(['', `${describeOpenKey(open)}: ${open.why}.`, ...choices, '  0) AdSync does not need it']);
     for (
       let answer;
       (answer = await this.ask("Your choice, or the name of one of AdSync's settings (Enter leaves it open):"));
     ) {
-      if (answer === '0') return this.migration.dismiss(old.key);
-      const chosen =
-        answer.toLowerCase() === 'a' || (YES.test(answer) && suggestions.length === 1)
-          ? suggestions
-          : [suggestions[Number(answer) - 1] ?? asSetting(answer, old)].flat();
-      const mistake = chosen.length
-        ? chosen.map(({ setting, value }) => mistakeIn(setting, value)).find(Boolean)
-        : `That is no choice${nearestKey(answer) ? `. The nearest setting is ${nearestKey(answer)}` : ''}`;
-      if (!mistake) return chosen.forEach((proposal) => this.migration.accept(besideEarlier(proposal, plan)));
-      this.terminal.warn(`${mistake}.`);
+      const chosen = chosenFor(open, answer);
+      const mistake = answer === '0' ? undefined : mistakeInChoice(chosen, answer);
+      if (mistake) {
+        this.terminal.warn(`${mistake}.`);
+        continue;
+      }
+      if (answer === '0') migration.dismiss(open.old.key);
+      for (const proposal of chosen) migration.accept(proposal, plan);
+      return true;
     }
+    return false;
+  }
+
+  private tell(lines: readonly string[]): void {
+    for (const line of lines) this.terminal.info(line);
   }
 
   private async ask(question: string): Promise<string> {
@@ -119,10 +180,31 @@ function asSetting(name: string, old: OldKey): Proposal[] {
     : [];
 }
 
-/** A further OU adds to those that the setting has, and a further filter narrows its filter. */
-function besideEarlier(chosen: Proposal, { proposals }: Plan): Proposal {
-  const earlier = /(OU|Filter)$/.test(chosen.setting) && proposals.find(({ setting }) => setting === chosen.setting);
-  if (!earlier) return chosen;
-  const values = [earlier.value, chosen.value];
-  return combined([chosen, earlier], chosen.setting.endsWith('OU') ? values.join('|') : allOfTexts(values));
+function chosenFor({ old, suggestions }: OpenKey, answer: string): readonly Proposal[] {
+  const isAll = answer.toLowerCase() === 'a' || (YES.test(answer) && suggestions.length === 1);
+  return isAll ? suggestions : [suggestions[Number(answer) - 1] ?? asSetting(answer, old)].flat();
+}
+
+function mistakeInChoice(chosen: readonly Proposal[], answer: string): string | undefined {
+  if (chosen.length) return chosen.map(({ setting, value }) => mistakeIn(setting, value)).find(Boolean);
+  const meant = nearestKey(answer);
+  return `That is no choice${meant ? `. The nearest setting is ${meant}` : ''}`;
+}
+
+function missingSettings(migration: Migration, { proposals }: Plan): [setting: string, question: string][] {
+  const reader = new SettingsReader(migration.configWith(proposals));
+  const userOus = [...reader.config.settings.values()].map(({ key }) => key).filter((key) => /\.UserOU$/i.test(key));
+  const wanted: [setting: string, satisfiedBy: string[], question: string][] = [
+    ['AD_StudentOU', ['AD_StudentOU'], 'Which OU holds the pupils? Such as OU=Elever,DC=kommun,DC=se.'],
+    ['AD_TeacherOU', ['AD_TeacherOU'], 'Which OU holds the teachers?'],
+    [
+      'AD_SchoolAttribute',
+      [...SCHOOL_ATTRIBUTE_KEYS, ...userOus],
+      'Which attribute holds the school ids? Such as department.',
+    ],
+    ['SkolonUploadUrl', ['SkolonUploadUrl'], `What is the upload address? ${ASK_SKOLON}`],
+  ];
+  return wanted
+    .filter(([, settings]) => !settings.some((key) => reader.has(key)))
+    .map(([setting, , question]) => [setting, question]);
 }

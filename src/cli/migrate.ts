@@ -1,104 +1,95 @@
+import { AdSyncError, errorJson, Exit, type ExitCode } from '../base/errors.ts';
 import { ASK_SKOLON } from '../config/delivery-settings.ts';
 import { type Config, loadConfig } from '../config/files/load.ts';
 import { SettingsReader } from '../config/reader.ts';
-import { readSource } from '../config/settings.ts';
-import { fetchRoster } from '../directory/read-roster.ts';
-import { AdSyncError, errorJson, Exit, type ExitCode } from '../base/errors.ts';
-import { Migration } from '../migrate/migration.ts';
-import type { Plan } from '../migrate/choose/plan.ts';
-import { problemWarnings, schoolTable } from '../report/summary.ts';
+import { isProved, needsItsFile } from '../migrate/earlier.ts';
+import { type Against, Migration } from '../migrate/migration.ts';
+import { keyShapes } from '../migrate/old/key-shapes.ts';
+import { problemWarnings } from '../report/summary.ts';
 import type { Terminal } from '../report/terminal.ts';
-import { countRoster, describeCounts, type RosterCounts } from '../roster/counts.ts';
+import { readValidationFiles } from '../skolon/validation/file.ts';
 import type { Arguments } from './arguments.ts';
-import { describeOpenKey, Questions } from './migrate-questions.ts';
+import { describeResult, type Result, resultJson, unfinishedIn } from './migrate-output.ts';
+import { Questions } from './migrate-questions.ts';
 
 export async function run(args: Arguments, terminal: Terminal): Promise<ExitCode> {
   const config = loadConfig(args.config);
-  const migration = new Migration(config);
-  let plan = await migration.plan(terminal);
-  const questions = args.yes ? undefined : new Questions(migration, terminal);
-  if (questions) plan = await questions.settle(plan);
-  terminal.print(describePlan(plan));
+  if (args.shapes) return printShapes(config, terminal);
+  const questions = args.yes ? undefined : new Questions(terminal, args.verbose);
+  try {
+    return await migrate(config, args, terminal, questions);
+  } finally {
+    questions?.close();
+  }
+}
 
-  const migrated = migration.configWith(plan.proposals);
-  const { counts, mistakes } = await tryOut(migrated, terminal);
-  const agreed = (await questions?.confirm(`Write this to ${config.localPath}?`)) ?? true;
-  questions?.close();
-  if (!agreed)
+async function migrate(config: Config, args: Arguments, terminal: Terminal, questions?: Questions): Promise<ExitCode> {
+  const migration = new Migration(config, await filesToUse(config, args.against ?? [], questions));
+  const first = await migration.plan(terminal);
+  const plan = (await questions?.settle(migration, first)) ?? first;
+  const trial = await migration.tryOut(plan, terminal);
+  const doubts = migration.doubts(plan, trial);
+  const result: Result = { plan, trial, doubts, extras: migration.extras(), wasProved: isProved(config) };
+  const unfinished = unfinishedIn(result);
+
+  // Problems name people, and until all is settled some of those may be people who are to be kept out.
+  for (const warning of [...trial.warnings, ...(unfinished.length ? [] : problemWarnings(trial.problems))])
+    terminal.warn(warning);
+  terminal.print(describeResult(result, args.verbose));
+  if (questions && !(await questions.confirm(`Write this to ${config.localPath}?`)))
     throw new AdSyncError(Exit.usage, 'Nothing was written.', 'Run "AdSync migrate" again when you are ready.');
-  migration.write(plan);
+  migration.write(plan, doubts.length > 0 || !trial.proof);
   terminal.print([`Wrote ${config.localPath}. The old config is unchanged.`]);
 
-  const left = [
-    ...mistakes,
-    ...plan.open
-      .filter(({ blocking }) => blocking)
-      .map((open) => `${describeOpenKey(open)} may decide who is sent, but ${open.why}.`),
-  ];
   const remedy = `Run "AdSync migrate" ${args.yes ? 'without --yes' : 'again'} and answer its questions, or add the settings to the file yourself.`;
-  const error = left.length
-    ? new AdSyncError(Exit.usage, 'The migration is not finished, and no sync will run until it is.', remedy, left)
+  const error = unfinished.length
+    ? new AdSyncError(
+        Exit.usage,
+        'The migration is not finished, and no sync will run until it is.',
+        remedy,
+        unfinished,
+      )
     : undefined;
+  const hasAddress = new SettingsReader(migration.configWith(plan.proposals)).has('SkolonUploadUrl');
   if (error) terminal.failure(error);
   else
     terminal.print([
-      ...(new SettingsReader(migrated).has('SkolonUploadUrl')
-        ? []
-        : [`SkolonUploadUrl is still to be set. ${ASK_SKOLON}`]),
+      ...(hasAddress ? [] : [`SkolonUploadUrl is still to be set. ${ASK_SKOLON}`]),
       'Next: AdSync check',
     ]);
   const exitCode = error?.exitCode ?? Exit.ok;
-  terminal.json({
-    exitCode,
-    file: config.localPath,
-    settings: plan.proposals.map(({ setting, value, sources, evidence }) => ({
-      setting,
-      value,
-      from: sources.map(({ key }) => key),
-      evidence,
-    })),
-    irrelevant: plan.irrelevant.map(({ old, why }) => ({ key: old.key, why })),
-    open: plan.open.map(({ old, why, blocking }) => ({ key: old.key, why, blocking })),
-    counts: counts ?? null,
-    error: error ? errorJson(error) : null,
-  });
+  terminal.json({ exitCode, file: config.localPath, ...resultJson(result), error: error ? errorJson(error) : null });
   return exitCode;
 }
 
-function describePlan({ proposals, irrelevant, open }: Plan): string[] {
-  const section = (title: string, lines: string[]): string[] => (lines.length ? ['', title, ...lines] : []);
-  const lines = [
-    ...section(
-      'Settings:',
-      proposals.flatMap(({ setting, value, sources, evidence }) => [
-        `  ${setting} = ${value}`,
-        `      ${sources.length ? `from ${sources.map(({ key }) => key).join(', ')}: ` : ''}${evidence.join('; ')}`,
-      ]),
-    ),
-    ...section(
-      'Not needed:',
-      irrelevant.map(({ old, why }) => `  ${old.key}: ${why}`),
-    ),
-    ...section(
-      'Left open:',
-      open.map(
-        (each) =>
-          `  ${describeOpenKey(each)}: ${each.why}${each.suggestions[0] ? `. Perhaps ${each.suggestions.map(({ setting, value }) => `${setting} = ${value}`).join(', or ')}` : ''}`,
-      ),
-    ),
-  ];
-  return [...(lines.length ? lines : ['The config has no keys that are left to map.']), ''];
+/** Those given; else those of a proof that must be made again; else, unless all is proved, those that are typed in. */
+async function filesToUse(
+  config: Config,
+  given: readonly string[],
+  questions?: Questions,
+): Promise<Against | undefined> {
+  const configured = new SettingsReader(config).get('SkolonValidationFile') ?? [];
+  const known = given.length || isProved(config) ? given : configured;
+  const paths = known.length || isProved(config) ? known : ((await questions?.askForFiles()) ?? []);
+  if (!paths.length && needsItsFile(config))
+    throw new AdSyncError(
+      Exit.usage,
+      'These settings were found with a validation file, and need it again.',
+      'Give it with --against FILE.',
+    );
+  if (!paths.length) return undefined;
+  const listed = await readValidationFiles(paths);
+  if (listed.users?.length) return { paths, listed };
+  throw new AdSyncError(
+    Exit.usage,
+    `There are no users in ${paths.join(' or ')}.`,
+    "Give Skolon's file of users too, with another --against.",
+  );
 }
 
-/** Reads the roster with the new settings, if they are enough for that. */
-async function tryOut(config: Config, terminal: Terminal): Promise<{ counts?: RosterCounts; mistakes: string[] }> {
-  const reader = new SettingsReader(config);
-  const source = readSource(reader);
-  for (const warning of reader.warnings) terminal.warn(warning);
-  if (reader.mistakes.size) return { mistakes: [...reader.mistakes] };
-  const { roster, problems } = await fetchRoster(source, terminal);
-  const counts = countRoster(roster);
-  for (const warning of problemWarnings(problems)) terminal.warn(warning);
-  terminal.print([`With these settings the roster has ${describeCounts(counts)}.`, ...schoolTable(counts), '']);
-  return { counts, mistakes: [] };
+function printShapes(config: Config, terminal: Terminal): ExitCode {
+  const keys = keyShapes(config);
+  terminal.print(keys.map(({ key, shape }) => `${key}: ${shape}`));
+  terminal.json({ exitCode: Exit.ok, keys });
+  return Exit.ok;
 }

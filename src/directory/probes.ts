@@ -1,4 +1,5 @@
-import { getOrAdd } from '../base/collections.ts';
+import { getOrAdd, groupBy } from '../base/collections.ts';
+import { fold } from '../base/text.ts';
 import { valuesOf } from '../roster/entry.ts';
 import { DirectoryError, NO_SUCH_OBJECT } from './client/failures.ts';
 import { allOf, ANY_OBJECT, attributesIn, type Filter, present } from './filter/filter.ts';
@@ -73,4 +74,25 @@ export async function attributeUse(
     });
   }
   return uses;
+}
+
+/** For each value, the attributes in which some entry has it. It is looked for here, so the server never sees it. */
+export async function attributesHolding(
+  searcher: Searcher,
+  base: string,
+  filter: Filter,
+  values: readonly string[],
+): Promise<Map<string, string[]>> {
+  const holding = new Map<string, string[]>();
+  if (!values.length) return holding;
+  const wanted = groupBy(values, fold);
+  await searcher.forEach({ base, scope: 'sub', filter, attributes: ['*'] }, ({ attributes }) => {
+    for (const [name, held] of attributes) {
+      for (const value of held.flatMap((text) => wanted.get(fold(text.trim())) ?? [])) {
+        const names = getOrAdd(holding, value, () => []);
+        if (!names.includes(name)) names.push(name);
+      }
+    }
+  });
+  return holding;
 }

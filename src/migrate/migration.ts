@@ -1,70 +1,114 @@
-import { foldKey } from '../config/keys/names.ts';
+import { isAbsolute, relative, resolve } from 'node:path';
+import { AdSyncError, Exit } from '../base/errors.ts';
+import type { Log } from '../base/log.ts';
 import { type Config, withSettings } from '../config/files/load.ts';
-import { type LocalSetting, writeLocalConfig } from '../config/files/local-file.ts';
-import { changedKeys, fingerprint, type MigratedKey, migratedKeys } from '../config/files/old-keys.ts';
+import type { LocalSetting } from '../config/files/local-file.ts';
+import { foldKey } from '../config/keys/names.ts';
 import { connectionSettings } from '../config/settings.ts';
 import { withDirectory } from '../directory/connect.ts';
-import type { Log } from '../base/log.ts';
-import { type Answers, Evidence } from './evidence/lookups.ts';
-import { interpret } from './candidates/named/interpret.ts';
-import { isNamesake, oldKeysOf, says } from './old/old-key.ts';
-import { makePlan, type Plan } from './choose/plan.ts';
-import type { Proposal } from './old/proposal.ts';
+import type { Searcher } from '../directory/searcher.ts';
+import type { ValidationFile } from '../skolon/validation/file.ts';
+import { Clues } from './candidates/clues.ts';
+import { type Interpretation, interpret } from './candidates/named/interpret.ts';
+import type { Doubt, Option } from './choose/chooser.ts';
+import { type Fit, fitSettings } from './choose/fit.ts';
+import { type Decisions, makePlan, type Plan } from './choose/plan.ts';
+import { doubtsAbout } from './choose/proof-doubts.ts';
+import { type Earlier, earlierMigration } from './earlier.ts';
+import { Census } from './evidence/census.ts';
+import type { Evidence } from './evidence/evidence.ts';
+import { holdingsOf } from './evidence/holdings.ts';
+import { Lookups } from './evidence/lookups.ts';
+import { isNamesake, type OldKey, oldKeysOf, ownKey } from './old/old-key.ts';
+import { allOfTexts, combined, type Proposal } from './old/proposal.ts';
 import { isAlwaysTrue } from './old/shape.ts';
+import { type Trial, tryOut } from './trial.ts';
+import { newDefaults, writePlan } from './write.ts';
 
-/** One migration of one config: plans it, takes the administrator's answers, and writes the result. */
+/** Skolon's validation files, and all that they list. */
+export interface Against {
+  readonly paths: readonly string[];
+  readonly listed: ValidationFile;
+}
+
+/** One migration of one config: plans it, takes the administrator's answers, tries the result out, and writes it. */
 export class Migration {
   private accepted: Proposal[] = [];
-  private readonly irrelevant = new Set<string>();
-  private readonly answers: Answers = new Map();
-  /** The records of an earlier migration that still hold. */
-  private readonly kept: MigratedKey[];
-  /** Settings that an earlier migration wrote from a key that has changed since. */
-  private readonly stale: string[];
+  private readonly dismissed = new Set<string>();
+  private readonly answers = new Map<string, string>();
+  private readonly lookedUp = new Map<string, unknown>();
+  private readonly earlier: Earlier;
+  private evidence: Evidence | undefined;
+  private lastTrial: { settings: string; trial: Trial } | undefined;
 
-  constructor(private readonly config: Config) {
-    const changed = changedKeys(config);
-    this.stale = [...new Set(changed.flatMap(({ became }) => became))];
-    const holds = ({ key, became, open }: MigratedKey): boolean =>
-      !open && !changed.some((other) => other.key === key) && became.every((setting) => !this.stale.includes(setting));
-    this.kept = migratedKeys(config).filter(holds);
+  constructor(
+    private readonly config: Config,
+    private readonly against: Against | undefined,
+  ) {
+    this.earlier = earlierMigration(config, against !== undefined);
   }
 
   /** Connects anew each time, since an answer may take longer than a server waits. */
   async plan(log: Log): Promise<Plan> {
     const usable = new Map([...this.config.settings].filter(([, raw]) => !isNamesake(raw)));
     const { place, connection } = connectionSettings({ ...this.config, settings: usable });
-    const migrated = new Set([...this.stale, ...this.kept.flatMap(({ became }) => became)].map(foldKey));
-    const current = this.configWith(this.accepted);
-    const given = (setting: string): string | undefined => {
-      const raw = current.settings.get(foldKey(setting));
-      return !raw?.value || isNamesake(raw) || isAlwaysTrue(raw.value) ? undefined : raw.value;
-    };
-    const interpretation = await withDirectory(connection, log, (searcher) =>
-      interpret(oldKeysOf(this.config), given, new Evidence(searcher, place, this.answers)),
-    );
-    const isByHand = (setting: string): boolean => {
-      const key = foldKey(setting);
-      return !migrated.has(key) && this.config.settings.get(key) !== this.config.mainSettings.get(key);
-    };
-    const settled = new Set(this.kept.map(({ key }) => key));
-    return makePlan(interpretation, { accepted: this.accepted, irrelevant: this.irrelevant, settled, isByHand }, given);
+    const decisions = this.decisions();
+    return withDirectory(connection, log, async (searcher) => {
+      const lookups = new Lookups(searcher, place, this.lookedUp);
+      const interpretation = await interpret(oldKeysOf(this.config), decisions.given, lookups);
+      return makePlan(interpretation, decisions, await this.fit(interpretation, searcher, lookups, log));
+    });
   }
 
-  accept(proposal: Proposal): void {
-    this.accepted = [
-      ...this.accepted.filter(({ setting }) => setting !== proposal.setting),
-      { ...proposal, doubt: undefined },
-    ];
+  /** Reads the roster as a sync would, unless these very settings have just been tried. */
+  async tryOut(plan: Plan, log: Log): Promise<Trial> {
+    const settings = JSON.stringify(
+      plan.proposals
+        .filter(({ setting }) => setting !== 'SkolonUploadUrl')
+        .map(({ setting, value }) => [setting, value])
+        .sort(),
+    );
+    if (this.lastTrial?.settings !== settings) {
+      this.lastTrial = undefined;
+      this.lastTrial = { settings, trial: await tryOut(this.configWith(plan.proposals), plan.fit, this.evidence, log) };
+    }
+    return this.lastTrial.trial;
+  }
+
+  /** What the file leaves for the administrator to settle. */
+  doubts({ fit, open }: Plan, trial: Trial | undefined): Doubt[] {
+    const mayName = !open.some(({ blocking }) => blocking);
+    const ofProof = fit && this.evidence && trial?.proof ? doubtsAbout(trial.proof, fit, this.evidence, mayName) : [];
+    return [...(fit?.doubts ?? []), ...ofProof.filter(({ id }) => !this.answers.has(id))];
+  }
+
+  /** A further OU or group adds to those that the setting has, and a further filter narrows its filter. */
+  accept(chosen: Proposal, { proposals }: Pick<Plan, 'proposals'> = { proposals: [] }): void {
+    const { setting } = chosen;
+    const planned = proposals.find((proposal) => proposal.setting === setting);
+    const keepsOut = /^AD_(Exclude|.*Filter$)/.test(setting);
+    const before = planned?.value ?? (keepsOut ? this.decisions().given(setting) : undefined);
+    const values =
+      before && /(OU|Filter|ExcludeGroup)$/.test(setting) && !chosen.value.includes(before)
+        ? [before, chosen.value]
+        : [chosen.value];
+    const value = setting.endsWith('Filter') ? allOfTexts(values) : values.join('|');
+    const answer = planned && values.length > 1 ? combined([chosen, planned], value) : { ...chosen, value };
+    this.accepted = [...this.accepted.filter((other) => other.setting !== setting), { ...answer, doubt: undefined }];
   }
 
   dismiss(key: string): void {
-    this.irrelevant.add(key);
+    this.dismissed.add(key);
+  }
+
+  answer({ id }: Doubt, { label, proposals }: Option, plan: Plan): void {
+    if (proposals) for (const proposal of proposals) this.accept(proposal, plan);
+    else this.answers.set(id, label);
   }
 
   /** The config as it would be after writing these. */
   configWith(proposals: readonly Proposal[]): Config {
-    const stale = new Set(this.stale.map(foldKey));
+    const stale = new Set(this.earlier.stale.map(foldKey));
     const settings = new Map([
       ...this.config.mainSettings,
       ...[...this.config.settings].filter(([key]) => !stale.has(key)),
@@ -75,35 +119,69 @@ export class Migration {
     );
   }
 
-  write({ proposals, irrelevant, open }: Plan): void {
-    const settings: LocalSetting[] = [
-      ...this.stale.map((key) => ({ key, value: undefined })),
-      ...proposals.map(({ setting, value, sources }) => ({
-        key: setting,
-        value,
-        comment: sources.length ? `from ${sources.map(({ key }) => key).join(', ')}` : 'typed in during migrate',
-      })),
-    ];
-    const records = new Map(this.kept.map((record) => [record.key, record]));
-    for (const { setting, sources } of proposals) {
-      for (const { key, value } of sources) {
-        records.set(key, {
-          key,
-          became: [...new Set([...(records.get(key)?.became ?? []), setting])],
-          fingerprint: fingerprint(value),
-        });
-      }
-    }
-    for (const { old } of irrelevant) {
-      // A key that is passed over today may be given a meaning tomorrow, unless its name rules that out.
-      records.set(old.key, {
-        key: old.key,
-        became: [],
-        fingerprint: says(old, 'secret', 'unrelated') ? undefined : fingerprint(old.value),
-      });
-    }
-    for (const { old } of open.filter(({ blocking }) => blocking))
-      records.set(old.key, { became: [], ...records.get(old.key), key: old.key, open: true });
-    writeLocalConfig(this.config, settings, [...records.values()]);
+  /** What is written beside the plan: the guard's settings. */
+  extras(): LocalSetting[] {
+    const value = this.against?.paths.map((path) => this.fromConfigFolder(path)).join('|');
+    const file = { key: 'SkolonValidationFile', value, comment: 'guards the first sync' };
+    return [...(value ? [file] : []), ...newDefaults(this.config)];
   }
+
+  write(plan: Plan, inDoubt: boolean): void {
+    writePlan(this.config, this.earlier, plan, this.extras(), inDoubt);
+  }
+
+  private fromConfigFolder(path: string): string {
+    const within = relative(this.config.folder, resolve(path));
+    return within.startsWith('..') || isAbsolute(within) ? resolve(path) : within;
+  }
+
+  private decisions(): Decisions {
+    const { settings } = this.configWith(this.accepted);
+    return {
+      ...this.earlier,
+      accepted: this.accepted,
+      dismissed: this.dismissed,
+      settled: new Set(this.earlier.kept.map(({ key }) => key)),
+      given(setting) {
+        const raw = settings.get(foldKey(setting));
+        return !raw?.value || isNamesake(raw) || isAlwaysTrue(raw.value) ? undefined : raw.value;
+      },
+    };
+  }
+
+  private async fit(
+    interpretation: Interpretation,
+    searcher: Searcher,
+    lookups: Lookups,
+    log: Log,
+  ): Promise<Fit | undefined> {
+    if (!this.against) return undefined;
+    const evidence = (this.evidence ??= await gather(this.against.listed, searcher, lookups.domain));
+    const clues = new Clues(interpretation, this.ownKeys(), this.dismissed, evidence.census, lookups);
+    return fitSettings(evidence, clues, this.answers, log);
+  }
+
+  /** Our own settings are clues like the old keys. Only an earlier migration's may give way to the file. */
+  private ownKeys(): OldKey[] {
+    const inEffect = this.configWith(this.accepted).settings;
+    const earlier = this.earlier.clues
+      .map(foldKey)
+      .filter((key) => !this.accepted.some(({ setting }) => foldKey(setting) === key));
+    const migrated = earlier.flatMap((key) => this.config.settings.get(key) ?? []);
+    return [
+      ...migrated.flatMap((raw) => ownKey(raw, raw.value.includes('!') ? 'fixed' : 'earlier') ?? []),
+      ...[...inEffect].flatMap(([key, raw]) => (earlier.includes(key) ? [] : (ownKey(raw, 'fixed') ?? []))),
+    ];
+  }
+}
+
+async function gather(listed: ValidationFile, searcher: Searcher, domain: string): Promise<Evidence> {
+  const census = await Census.take(searcher, domain);
+  const holdings = holdingsOf(listed, census);
+  if (holdings.byUser.size * 2 > holdings.people.length) return { census, holdings };
+  throw new AdSyncError(
+    Exit.usage,
+    `Only ${holdings.byUser.size} of the file's ${holdings.people.length} people are in ${domain}, by e-mail address or user name. Nothing was written.`,
+    'Check that the file is your own, and that this account may read the users.',
+  );
 }

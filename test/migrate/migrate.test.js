@@ -11,6 +11,11 @@ async function startOld(keys, sections) {
   return { ...world, local: () => readFileSync(world.path('AdSync.local.config'), 'utf8') };
 }
 
+/** All but the one that a first night with no validation file always gives. */
+async function warningsOf(world, args = ['--dry-run']) {
+  return (await world.json(args)).warnings.filter((warning) => !warning.includes('SkolonValidationFile'));
+}
+
 it.each([
   ['ELEVERNAS_OU', 'ou student'],
   ['ldapStudentOUs', 'ou student'],
@@ -31,7 +36,7 @@ describe('migrate --yes', () => {
     expect((await world.json(['migrate', '--yes'])).open).toEqual([]);
     const [{ people, groups }, wanted] = [await world.roster(), await (await startWorld({}, { sample })).roster()];
     expect({ people, groups }).toEqual({ people: wanted.people, groups: wanted.groups });
-    expect((await world.json([])).warnings).toEqual([]);
+    expect(await warningsOf(world, [])).toEqual([]);
     expect(readFileSync(world.config)).toEqual(old);
   });
 
@@ -62,16 +67,12 @@ describe('migrate --yes', () => {
     const world = await startOld({ ...PLAIN, TeacherFilter: '' });
     await world.expectExit(0, ['migrate', '--yes']);
     world.configure({ StudentOU: `CN=Märta Sjö,${PUPILS}`, TeacherFilter: 'sn=Ek' });
-    const { warnings } = await world.json(['--dry-run']);
-    expect(warnings).toEqual([
+    expect(await warningsOf(world)).toEqual([
       expect.stringMatching(/^StudentOU has changed.*AD_StudentOU/),
       expect.stringMatching(/^TeacherFilter has changed/),
     ]);
     await world.expectExit(0, ['migrate', '--yes']);
-    expect([(await world.roster()).names, (await world.json(['--dry-run'])).warnings]).toEqual([
-      ['Märta Sjö', 'Nils Ek'],
-      [],
-    ]);
+    expect([(await world.roster()).names, await warningsOf(world)]).toEqual([['Märta Sjö', 'Nils Ek'], []]);
   });
 
   it.each([
@@ -100,7 +101,7 @@ describe('migrate --yes', () => {
     const world = await startOld({ ...PLAIN, Gizmo: 'Hemligt1', StudentPassword: 'Hemligt2' });
     const requests = watchDirectory(world.directory);
     expect((await world.json(['migrate', '--yes'])).open).toMatchObject([{ key: 'Gizmo', blocking: false }]);
-    expect((await world.json([])).warnings).toEqual([expect.stringContaining('Gizmo')]);
+    expect(await warningsOf(world, [])).toEqual([expect.stringContaining('Gizmo')]);
     expect(requests.flatMap(({ attributes }) => attributes).join()).not.toMatch(/hemligt/i);
   });
 
@@ -123,7 +124,8 @@ describe('migrate --yes', () => {
   it('reads a local config as the first release wrote it', async () => {
     const world = await startOld({ ...PLAIN, SmtpServer: 'mail' });
     writeFileSync(world.path('AdSync.local.config'), readFileSync('test/migrate/local-format-1.config'));
-    expect(await world.json([])).toMatchObject({ counts: { students: 17, teachers: 3, classes: 4 }, warnings: [] });
+    expect(await warningsOf(world)).toEqual([]);
+    expect((await world.json([])).counts).toMatchObject({ students: 17, teachers: 3, classes: 4 });
   });
 });
 
@@ -139,25 +141,25 @@ describe('migrate, asking', () => {
 
   it('asks about what is unsure and for the upload address', async () => {
     const world = await startOld(keys);
-    const answers = ['9', '1', '0', 'AD_SchoolAttribute', 'http://fel.example/', world.receiver.uploadUrl, ''];
+    const answers = ['', '9', '1', '0', 'AD_SchoolAttribute', 'http://fel.example/', world.receiver.uploadUrl, ''];
     const { stderr } = await world.expectExit(0, ['migrate'], { input: `${answers.join('\r\n')}\r\n` });
     expect(stderr).toMatch(
       /Urval = \(title=Elev\).*1\) AD_StudentFilter.*matches 18 of 18 users.*no choice.*Gizmo.*Attr7.*upload address.*not encrypted/s,
     );
     expect(world.local()).toContain('<add key="AD_StudentFilter" value="(title=Elev)" /> <!-- from Urval -->');
-    expect((await world.json([])).warnings).toEqual([]);
+    expect(await warningsOf(world, [])).toEqual([]);
     expect(world.lastUpload().people).toHaveLength(SAMPLE_PEOPLE);
   });
 
   it('offers a filter that leaves people out as its opposite', async () => {
     const world = await startOld({ ...PLAIN, StudentFilter: 'department=ASO', StudentExcludeFilter: '(sn=Sjö)' });
-    await world.expectExit(0, ['migrate'], { input: 'ja\n\n' });
+    await world.expectExit(0, ['migrate'], { input: '\nja\n\n' });
     expect(world.local()).toContain('"AD_StudentFilter" value="(&amp;(department=ASO)(!(sn=Sjö)))"');
   });
 
   it.each([
     ['with no answers', keys, ''],
-    ['on a no', PLAIN, 'n\n'],
+    ['on a no', PLAIN, '\nn\n'],
   ])('writes nothing %s', async (_, old, input) => {
     const world = await startOld(old);
     await world.expectExit(2, ['migrate'], { input });

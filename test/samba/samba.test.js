@@ -101,7 +101,7 @@ it('walks the way of docs/migrating.md, from an invented old config to the secon
   writeFileSync(world.path('validering.csv'), csv([...held.users, ...held.groups]));
 
   expect((await world.expectExit(2)).stderr).toContain('AdSync migrate');
-  await world.expectExit(0, ['migrate', '--yes']);
+  await world.expectExit(0, ['migrate', '--yes', '--against', 'validering.csv']);
   expect((await world.expectExit(0, ['check'])).stdout).toContain('ask Skolon');
   expect((await world.expectExit(0, ['compare', 'validering.csv'])).stdout).toContain('No differences');
   await world.expectExit(0, ['migrate'], { input: `${world.receiver.uploadUrl}\ny\n` });

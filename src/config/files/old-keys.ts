@@ -9,6 +9,9 @@ import { attributeOf, childrenNamed, type Element } from './xml.ts';
 /** The section of AdSync.local.config where `migrate` notes the old keys that it has dealt with. */
 export const MIGRATION_SECTION = 'migratedKeys';
 
+/** The record there that stands for the validation file: what was proved with it, and whether anything is in doubt. */
+export const PROOF_RECORD = '(validation file)';
+
 const DOTNET_SECTIONS =
   /^(appSettings|configSections|configProtectedData|startup|runtime|connectionStrings|system\..*|location|log4net|nlog|entityFramework|assemblyBinding|uri)$/i;
 
@@ -103,16 +106,18 @@ export function changedKeys(config: Config): MigratedKey[] {
 
 /** What `migrate` left open and that must be settled before any sync, each as a mistake. */
 export function unsettled(config: Config): string[] {
-  return openKeys(config).map(
-    ({ key }) =>
-      `${key} in the old config may decide who is sent, and migrate left it open. If you have placed it yourself, take open="true" off its line under <${MIGRATION_SECTION}> in ${LOCAL_CONFIG}.`,
+  const byHand = `take open="true" off its line under <${MIGRATION_SECTION}> in ${LOCAL_CONFIG}`;
+  return openKeys(config).map(({ key }) =>
+    key === PROOF_RECORD
+      ? `migrate could not prove the settings against Skolon's validation file, and has questions that are not answered. If you have settled them yourself, find ${PROOF_RECORD} and ${byHand}.`
+      : `${key} in the old config may decide who is sent, and migrate left it open. If you have placed it yourself, ${byHand}.`,
   );
 }
 
 /** Keys that `migrate` left open, and that the old config still has. */
 function openKeys(config: Config): MigratedKey[] {
   const now = oldValues(config);
-  return migratedKeys(config).filter(({ key, open }) => open && now.get(foldKey(key)));
+  return migratedKeys(config).filter(({ key, open }) => open && (key === PROOF_RECORD || now.get(foldKey(key))));
 }
 
 /** Settings that are not ours, and that `migrate` has not dealt with. */

@@ -1,128 +1,144 @@
-import { mistakeIn } from '../../config/keys/names.ts';
-import { groupBy } from '../../base/collections.ts';
+import { fold } from '../../base/text.ts';
 import type { Interpretation } from '../candidates/named/interpret.ts';
-import { kindOf, type OldKey, roleOf, says } from '../old/old-key.ts';
-import { combined, type Proposal, strangeDoubt } from '../old/proposal.ts';
-import { looksLikeFilter } from '../candidates/named/search-parts.ts';
-import type { Given } from '../candidates/named/people-targets.ts';
-import { isAlwaysTrue } from '../old/shape.ts';
-import { whyIrrelevant } from '../candidates/named/value-rules.ts';
+import { combined, comesFrom, type Given, type Proposal } from '../old/proposal.ts';
+import type { Fit } from './fit.ts';
+import { type IrrelevantKey, type OpenKey, sortLeftovers } from './leftovers.ts';
+import { weighRivals } from './rivals.ts';
 
 export interface Plan {
   /** One for each setting, and none in doubt. */
   readonly proposals: readonly Proposal[];
-  readonly irrelevant: readonly { readonly old: OldKey; readonly why: string }[];
+  readonly irrelevant: readonly IrrelevantKey[];
   readonly open: readonly OpenKey[];
-}
-
-export interface OpenKey {
-  readonly old: OldKey;
-  readonly why: string;
-  readonly suggestions: readonly Proposal[];
-  /** It may decide who is sent, so no sync runs until it is settled. */
-  readonly blocking: boolean;
+  /** Undefined without a validation file. */
+  readonly fit: Fit | undefined;
 }
 
 /** What the administrator has answered, and what an earlier migration left. */
 export interface Decisions {
   readonly accepted: readonly Proposal[];
-  readonly irrelevant: ReadonlySet<string>;
+  readonly dismissed: ReadonlySet<string>;
   /** Old keys that were dealt with before, and have not changed. */
   readonly settled: ReadonlySet<string>;
+  /** Old keys that had a place before, and have changed. */
+  readonly displaced: ReadonlySet<string>;
   /** Settings that someone has written by hand in the local config. They are never overwritten. */
-  isByHand(setting: string): boolean;
+  readonly isByHand: (setting: string) => boolean;
+  readonly given: Given;
 }
 
-/** Takes what is unambiguous, and leaves the rest open. */
-export function makePlan({ oldKeys, proposals: all }: Interpretation, decisions: Decisions, given: Given): Plan {
-  const { accepted, settled } = decisions;
-  const answered = new Set([...decisions.irrelevant, ...accepted.flatMap(({ sources }) => sources[0]?.key ?? [])]);
-  const isIn = ({ setting, sources: [source] }: Proposal): boolean =>
-    accepted.some((other) => other.setting === setting && other.sources.some(({ key }) => key === source?.key));
-  const fresh = all.filter(
-    (proposal) =>
-      !answered.has(proposal.sources[0]?.key ?? '') &&
-      !isIn(proposal) &&
-      !proposal.sources.every(({ key }) => settled.has(key)),
-  );
-  const model = given('GroupModel') ?? fresh.find(({ setting, doubt }) => setting === 'GroupModel' && !doubt)?.value;
-  const whyUnneeded = ({ setting, value }: Proposal): string | undefined => {
-    if (decisions.isByHand(setting) || given(setting) === value) return `${setting} is set already`;
-    const otherModel = model === '1' ? /\.(Class|Group)(OU|Filter)$|Name(Regex|Replace)$/ : /(Class|Group)Attribute$/;
-    return model && otherModel.test(setting) ? `group model ${model} does not use it` : undefined;
-  };
+/** The administrator's answers go first, then what the file shows, then what the keys' names say. The rest is left open. */
+export function makePlan({ oldKeys, proposals: all }: Interpretation, decisions: Decisions, fit?: Fit): Plan {
+  const proved = (fit?.proposals ?? []).map((proposal) => withAccepted(proposal, decisions));
+  const named = all.filter((proposal) => isFresh(proposal, decisions) && !isPlacedBy(proved, proposal, fit));
+  const model = [...proved, ...named].find(({ setting, doubt }) => setting === 'GroupModel' && !doubt)?.value;
+  const groupModel = (fit?.decides('GroupModel') ? undefined : decisions.given('GroupModel')) ?? model;
+  const whyUnneeded = (proposal: Proposal): string | undefined =>
+    whySetAlready(proposal, decisions) ??
+    whyOtherModel(proposal, groupModel) ??
+    (named.includes(proposal) ? whyOverruled(proposal, fit) : undefined);
 
   const weighed = [
-    ...groupBy(
-      fresh.filter((proposal) => !whyUnneeded(proposal)),
-      ({ setting }) => setting,
-    ).values(),
-  ].flatMap((rivals) => weigh(rivals, given));
-  const proposals = [...accepted, ...weighed.filter(({ doubt }) => !doubt)];
-  const comesFrom =
-    ({ key }: OldKey) =>
-    (proposal: Proposal) =>
-      proposal.sources.some((source) => source.key === key);
-
-  const irrelevant: Plan['irrelevant'][number][] = [];
-  const open: OpenKey[] = [];
-  for (const old of oldKeys.filter(({ key }) => !settled.has(key))) {
-    const suggestions = weighed.filter(({ doubt, sources }) => doubt && sources[0]?.key === old.key);
-    if (proposals.some(comesFrom(old)) && !suggestions.length) continue;
-    const unneeded = fresh.filter(comesFrom(old)).map(whyUnneeded);
-    const isGroupSearch = !roleOf(old) && kindOf(old) && (old.shape === 'dn' || old.shape === 'filter');
-    const why = [
-      decisions.irrelevant.has(old.key) && 'you said so',
-      unneeded.every(Boolean) && unneeded[0],
-      isGroupSearch && model === '1' && 'group model 1 does not use it',
-      (!suggestions.length || isAlwaysTrue(old.value)) && whyIrrelevant(old),
-    ].find(Boolean);
-    const unplaced = isGroupSearch
-      ? 'nothing says which school it is for, as in School.<id>.ClassOU'
-      : 'nothing says what it is for';
-    if (why) irrelevant.push({ old, why });
-    else
-      open.push({
-        old,
-        suggestions,
-        why: suggestions[0]?.doubt ?? unplaced,
-        blocking: mayDecideWhoIsSent(old, suggestions, proposals),
-      });
-  }
-  return { proposals, irrelevant, open };
+    ...proved
+      .filter((proposal) => isAccepted(proposal, decisions) || !whyUnneeded(proposal))
+      .map((proposal) => unlessByHand(proposal, decisions)),
+    ...weighRivals(
+      named.filter((proposal) => !whyUnneeded(proposal)).map((proposal) => unlessDenied(proposal, fit)),
+      decisions.given,
+    ),
+  ];
+  const sure = weighed.filter(({ doubt }) => !doubt);
+  const proposals = [
+    ...decisions.accepted.filter(({ setting }) => !sure.some((other) => other.setting === setting)),
+    ...sure,
+  ];
+  const leftovers = sortLeftovers(
+    oldKeys.filter(({ key }) => !decisions.settled.has(key)),
+    {
+      ...decisions,
+      fit,
+      groupModel,
+      taken: proposals,
+      doubted: weighed.filter(({ doubt }) => doubt),
+      whyUnneeded: (old) =>
+        reasonForAll([...proved, ...named].filter((proposal) => comesFrom(proposal, old)).map(whyUnneeded)),
+    },
+  );
+  return { proposals, ...leftovers, fit };
 }
 
-/** The proposals for one setting. At most one comes out with no doubt. */
-function weigh(rivals: readonly Proposal[], given: Given): Proposal[] {
-  const plain = rivals.find(({ doubt, strange }) => !doubt && !strange?.length);
-  const checked = rivals.map((proposal) => {
-    const { setting, value, doubt, strange } = proposal;
-    const taken = given(setting) === undefined ? undefined : `${setting} has another value already`;
-    const outranked = plain && plain.value !== value ? strangeDoubt(strange) : undefined;
-    return { ...proposal, doubt: doubt ?? taken ?? outranked ?? mistakeIn(setting, value) };
-  });
-  const [first, ...others] = checked.filter(({ doubt }) => !doubt);
-  if (!first) return checked;
-  if (others.every(({ value }) => value === first.value))
-    return [combined([first, ...others], first.value), ...checked.filter(({ doubt }) => doubt)];
-  const names = [first, ...others].map(({ sources }) => sources[0]?.key).join(' and ');
-  return checked.map((proposal) => ({
-    ...proposal,
-    doubt: proposal.doubt ?? `${names} give ${first.setting} different values`,
-  }));
+function reasonForAll(reasons: readonly (string | undefined)[]): string | undefined {
+  return reasons.every(Boolean) ? reasons[0] : undefined;
 }
 
-function mayDecideWhoIsSent(old: OldKey, suggestions: readonly Proposal[], taken: readonly Proposal[]): boolean {
-  // Skolon imports nobody who has no class or group.
-  const leavesNoGroups =
-    suggestions.some(({ setting }) => isGroupSource(setting)) && !taken.some(({ setting }) => isGroupSource(setting));
-  if (looksLikeFilter(old) || leavesNoGroups) return true;
-  const isOu = old.shape === 'dn' || suggestions.some(({ setting }) => setting.endsWith('OU'));
+/** Nobody has answered for its key, now or in an earlier migration. */
+function isFresh({ setting, sources }: Proposal, { accepted, dismissed, settled }: Decisions): boolean {
+  const key = sources[0]?.key ?? '';
+  const answersIt = (answer: Proposal): boolean =>
+    answer.sources[0]?.key === key ||
+    (answer.setting === setting && answer.sources.some((source) => source.key === key));
+  return !dismissed.has(key) && !accepted.some(answersIt) && !sources.every((source) => settled.has(source.key));
+}
+
+/** The file has shown what its key is for. A key for all schools may still have to serve one that the file says nothing of. */
+function isPlacedBy(
+  proved: readonly Proposal[],
+  { setting, sources: [source], doubt }: Proposal,
+  fit: Fit | undefined,
+): boolean {
   return (
-    isOu && !says(old, 'obsolete') && Boolean(roleOf(old) ?? kindOf(old) ?? old.school ?? says(old, 'user', 'exclude'))
+    source !== undefined &&
+    Boolean(doubt ?? fit?.decides(setting)) &&
+    proved.some((proposal) => comesFrom(proposal, source))
   );
 }
 
-function isGroupSource(setting: string): boolean {
-  return /(Class|Group)(Attribute|OU|Filter)$/.test(setting);
+function isAccepted({ setting }: Proposal, { accepted }: Decisions): boolean {
+  return accepted.some((answer) => answer.setting === setting);
+}
+
+/** What keeps people out has the answer in it already. Anything else gives way to the answer. */
+function withAccepted(proposal: Proposal, { accepted }: Decisions): Proposal {
+  const answer = accepted.find(({ setting }) => setting === proposal.setting);
+  return !answer
+    ? proposal
+    : /Filter$|^AD_Exclude/.test(answer.setting)
+      ? combined([answer, proposal], proposal.value)
+      : answer;
+}
+
+/** It may be all that keeps a protected identity out, so another value in its setting is no substitute. */
+function mustHold({ setting, value }: Proposal): boolean {
+  return setting.startsWith('AD_Exclude') || (/^AD_.*Filter$/.test(setting) && value.includes('!'));
+}
+
+function whySetAlready(proposal: Proposal, { given, isByHand }: Decisions): string | undefined {
+  const { setting, value } = proposal;
+  const isSet = mustHold(proposal)
+    ? fold(given(setting) ?? '').includes(fold(value))
+    : isByHand(setting) || given(setting) === value;
+  return isSet ? `${setting} is set already` : undefined;
+}
+
+function whyOtherModel({ setting }: Proposal, model: string | undefined): string | undefined {
+  const otherModel = model === '1' ? /\.(Class|Group)(OU|Filter)$|Name(Regex|Replace)$/ : /(Class|Group)Attribute$/;
+  return model && otherModel.test(setting) ? `group model ${model} does not use it` : undefined;
+}
+
+/** A filter, an exclusion, a list of schools or the source of their ids is never dropped on the file's word alone. */
+function whyOverruled({ setting, doubt }: Proposal, fit: Fit | undefined): string | undefined {
+  const needsAnAnswer =
+    /Filter$|^AD_Exclude|^Schools$/.test(setting) || (setting.endsWith('SchoolAttribute') && !doubt);
+  return fit?.decides(setting) && !needsAnAnswer ? "Skolon's file shows what is in use" : undefined;
+}
+
+function unlessDenied(proposal: Proposal, fit: Fit | undefined): Proposal {
+  return fit?.decides(proposal.setting)
+    ? { ...proposal, doubt: proposal.doubt ?? "Skolon's file does not bear it out" }
+    : proposal;
+}
+
+function unlessByHand(proposal: Proposal, decisions: Decisions): Proposal {
+  const isTaken = decisions.isByHand(proposal.setting) && !isAccepted(proposal, decisions);
+  return isTaken ? { ...proposal, doubt: `${proposal.setting} has another value already` } : proposal;
 }

@@ -1,11 +1,12 @@
 import type { RawSetting } from '../../config/files/app-settings.ts';
-import { isKnownKey, mistakeIn } from '../../config/keys/names.ts';
+import { foldKey, isKnownKey, mistakeIn, parseSchoolKey } from '../../config/keys/names.ts';
+import { ROSTER_KEYS } from '../../config/keys/roster.ts';
 import type { Config } from '../../config/files/load.ts';
 import { customSectionValues, type SectionValue } from '../../config/files/old-keys.ts';
 import { attributeOf, childrenNamed, type Element } from '../../config/files/xml.ts';
 import type { GroupKind, Role } from '../../roster/model.ts';
 import { type Shape, shapeOf } from './shape.ts';
-import type { Concept } from './vocabulary.ts';
+import { type Concept, PROTECTED } from './vocabulary.ts';
 import { type Wording, wordingOf } from './words.ts';
 
 /** A value in the old config whose meaning is not known. */
@@ -16,6 +17,8 @@ export interface OldKey extends RawSetting, Wording {
   /** It only names the value beside it, as key does in <add key value>. */
   readonly isLabel: boolean;
   readonly school?: SchoolClaim;
+  /** Set for one of our own settings: one that an earlier migration wrote, or one that is not to be questioned. */
+  readonly own?: 'earlier' | 'fixed';
 }
 
 /** The school that a key is for. */
@@ -23,7 +26,6 @@ export interface SchoolClaim {
   readonly id: string;
   /** The key that gave the id, unless the id is in this key's own name. */
   readonly idKey?: RawSetting;
-  readonly doubt?: string;
 }
 
 export function oldKeysOf(config: Config): OldKey[] {
@@ -34,6 +36,18 @@ export function oldKeysOf(config: Config): OldKey[] {
     ...settings.map((setting) => named({ ...setting, isLabel: false }, [{ name: setting.key }])),
     ...customSectionValues(config).map(fromSection),
   ];
+}
+
+/** One of our own settings for the roster, read as if it were an old key. */
+export function ownKey(raw: RawSetting, own: OldKey['own']): OldKey | undefined {
+  const school = parseSchoolKey(raw.key);
+  const isForRoster =
+    school ??
+    (Object.keys(ROSTER_KEYS).some((key) => foldKey(key) === foldKey(raw.key)) || /^AD_.*Attribute$/i.test(raw.key));
+  if (!isForRoster || !isKnownKey(raw.key) || isNamesake(raw) || !raw.value) return undefined;
+  return named({ ...raw, isLabel: false, own, school: school && { id: school.id } }, [
+    { name: school?.key ?? raw.key },
+  ]);
 }
 
 /** An old key that happens to have one of our names, with a value that ours does not take: AD_StudentOU = Elever. */
@@ -97,4 +111,12 @@ export function roleOf(wording: Wording): Role | undefined {
 /** A class is a kind of group, so "class group" means class. */
 export function kindOf(wording: Wording): GroupKind | undefined {
   return says(wording, 'class') ? 'class' : says(wording, 'group') ? 'group' : undefined;
+}
+
+/** Its name says that someone is left out. IgnoreLogErrors and ProtectedPassword do not. */
+export function keepsOut(old: OldKey): boolean {
+  if (old.shape === 'empty' || old.shape === 'yes-or-no' || old.isLabel) return false;
+  const aboutPeople = says(old, 'user', 'student', 'teacher', 'ou', 'group', 'filter');
+  const aboutElse = says(old, 'unrelated', 'secret') && !aboutPeople && old.shape !== 'dn';
+  return (says(old, 'exclude') || PROTECTED.test(old.key)) && !aboutElse;
 }

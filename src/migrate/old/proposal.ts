@@ -2,6 +2,9 @@ import type { RawSetting } from '../../config/files/app-settings.ts';
 import { type OldKey, says } from './old-key.ts';
 import { SHAPE_WORDS } from './shape.ts';
 
+/** The value of one of our settings, if it has one already. */
+export type Given = (setting: string) => string | undefined;
+
 /** One of our settings, and the old keys that it would come from. */
 export interface Proposal {
   readonly setting: string;
@@ -24,11 +27,13 @@ export function propose(
   const words = [...new Set(from.flatMap(({ known }) => known))];
   const shapes = [...new Set(from.map(({ shape }) => SHAPE_WORDS[shape]))];
   const idKeys = setting.startsWith('School.') ? from.flatMap(({ school }) => school?.idKey ?? []) : [];
-  const turnsAround = from.find((old) => says(old, 'obsolete') || (says(old, 'exclude') && !says(old, 'disabled')));
+  const turnsAround = from.find(
+    (old) => says(old, 'obsolete') || (says(old, 'exclude') && !says(old, 'disabled', 'expired')),
+  );
   return {
     setting,
     value,
-    sources: distinct([...from, ...idKeys]),
+    sources: distinctSources([...from, ...idKeys]),
     strange: from.flatMap(({ strange }) => strange),
     evidence: [
       words.length ? `the name says ${words.join(' + ')}` : '',
@@ -39,7 +44,7 @@ export function propose(
   };
 }
 
-function distinct(sources: readonly RawSetting[]): RawSetting[] {
+export function distinctSources(sources: readonly RawSetting[]): RawSetting[] {
   return [...new Map(sources.map((source) => [source.key, source])).values()];
 }
 
@@ -48,7 +53,7 @@ export function combined(parts: readonly [Proposal, ...Proposal[]], value: strin
   return {
     setting: parts[0].setting,
     value,
-    sources: distinct(parts.flatMap(({ sources }) => sources)),
+    sources: distinctSources(parts.flatMap(({ sources }) => sources)),
     evidence: [...new Set(parts.flatMap(({ evidence }) => evidence))],
     doubt: parts.find(({ doubt }) => doubt)?.doubt,
     strange: parts.flatMap(({ strange = [] }) => strange),
@@ -57,4 +62,18 @@ export function combined(parts: readonly [Proposal, ...Proposal[]], value: strin
 
 export function strangeDoubt(words: readonly string[] = []): string | undefined {
   return words.length ? `"${[...new Set(words)].join(' ')}" in the name may change what it means` : undefined;
+}
+
+export function comesFrom({ sources }: Proposal, { key }: RawSetting): boolean {
+  return sources.some((source) => source.key === key);
+}
+
+/** Filters of different kinds narrow each other: one for all, one for a role, one made of an attribute and a value. */
+export function allOfTexts(filters: readonly string[]): string {
+  const clauses = [...new Set(filters)];
+  return clauses.length === 1 ? clauses.join('') : `(&${clauses.map(parenthesised).join('')})`;
+}
+
+export function parenthesised(filter: string): string {
+  return filter.startsWith('(') ? filter : `(${filter})`;
 }

@@ -1,5 +1,5 @@
 import { fold } from '../../base/text.ts';
-import { kindOf, named, type OldKey, roleOf, says, saysOnly, type SchoolClaim } from './old-key.ts';
+import { named, type OldKey, says, saysOnly, type SchoolClaim } from './old-key.ts';
 import { wordingOf } from './words.ts';
 
 /**
@@ -14,7 +14,7 @@ export function withSchools(oldKeys: readonly OldKey[], knownIds: readonly strin
   // An id such as 1 cannot be told from a key's number, so an id key goes before it.
   const plainIds = longestFirst.filter((id) => !/^\d{1,2}$/.test(id));
 
-  const placed = oldKeys.map(
+  return oldKeys.map(
     (old) =>
       byElement(old, idKeys) ??
       byIdInName(old, plainIds) ??
@@ -22,7 +22,6 @@ export function withSchools(oldKeys: readonly OldKey[], knownIds: readonly strin
       byIdInName(old, longestFirst) ??
       old,
   );
-  return placed.map((old) => (old.school ? old : (bySiblingPattern(old, placed) ?? old)));
 }
 
 export function isIdKey(old: OldKey): boolean {
@@ -82,18 +81,4 @@ function byNumber(old: OldKey, idKeys: readonly OldKey[]): OldKey | undefined {
   const number = numberOf(old);
   const idKey = number === undefined ? undefined : idKeys.find((other) => numberOf(other) === number);
   return idKey && claimed(old, { id: idKey.value.trim(), idKey });
-}
-
-/** A school that nobody belongs to yet: ClassOU_SK9, beside ClassOU_SK1. */
-function bySiblingPattern(old: OldKey, others: readonly OldKey[]): OldKey | undefined {
-  if (roleOf(old) || !(kindOf(old) || says(old, 'name'))) return undefined;
-  for (const { key, school, path } of others) {
-    const at = school && !school.idKey ? fold(key).indexOf(fold(school.id)) : -1;
-    if (!school || at === -1) continue;
-    const [before, after] = [key.slice(0, at), key.slice(at + school.id.length)];
-    const id = old.key.slice(before.length, old.key.length - after.length);
-    if (!old.key.startsWith(before) || !old.key.endsWith(after) || !id || wordingOf(id).known.length) continue;
-    return claimed(old, { id, doubt: `nobody in the directory has the school id ${id}` }, path);
-  }
-  return undefined;
 }

@@ -55,6 +55,17 @@ export async function readValidationFile(path: string): Promise<ValidationFile> 
   throw missingColumns(path, headerOf(nearest));
 }
 
+/** Several files as one, such as one of users and one of groups, or one for each school. */
+export async function readValidationFiles(paths: readonly string[]): Promise<ValidationFile> {
+  const all: ValidationFile = {};
+  for (const path of new Set(paths)) {
+    const { users, groups } = await readValidationFile(path);
+    if (users) all.users = (all.users ?? []).concat(users);
+    if (groups) all.groups = (all.groups ?? []).concat(groups);
+  }
+  return all;
+}
+
 /** A sheet may have a title above the header, and a second table below the first. */
 function readTables(sheet: Sheet, file: ValidationFile, path: string): void {
   let header: Header | undefined;

@@ -5,6 +5,8 @@ import { kindOf, type OldKey, roleOf, says, type SchoolClaim } from '../../old/o
 import { isIdKey } from '../../old/schools.ts';
 import { itemsOf, yesOrNoOf } from '../../old/shape.ts';
 
+const PLACEHOLDER = /\{\w*\}|%\w+%|<\w+>/g;
+
 /** An OU or a filter from the old config, and whom it seems to be for. */
 export interface SearchPart {
   readonly is: 'ou' | 'filter';
@@ -99,19 +101,19 @@ function remainder({ key, strange }: OldKey): string {
   return [...strange, ...(key.match(/\d+/g) ?? [])].join();
 }
 
-function pairFilter(attribute: string, value: string): string {
+export function pairFilter(attribute: string, value: string): string {
   const clauses = (value.includes('=') ? [value] : itemsOf(value)).map((item) => equals(attribute, item));
   const [only] = clauses;
   // A star was a wildcard there too.
   return formatFilter(only && clauses.length === 1 ? only : anyOf(clauses)).replaceAll('\\2a', '*');
 }
 
-/** Filters of different kinds narrow each other: one for all, one for a role, one made of an attribute and a value. */
-export function allOfTexts(filters: readonly string[]): string {
-  const clauses = [...new Set(filters)];
-  return clauses.length === 1 ? clauses.join('') : `(&${clauses.map(parenthesised).join('')})`;
-}
-
-export function parenthesised(filter: string): string {
-  return filter.startsWith('(') ? filter : `(${filter})`;
+/** One value for all schools may have a place for the id: (cn={0}_Klass_*). */
+export function forEachSchool(part: SearchPart, schoolIds: readonly string[]): SearchPart[] {
+  if (!part.text.match(PLACEHOLDER)) return [part];
+  return (part.school ? [part.school] : schoolIds.map((id) => ({ id }))).map((school) => ({
+    ...part,
+    school,
+    text: part.text.replace(PLACEHOLDER, () => school.id),
+  }));
 }

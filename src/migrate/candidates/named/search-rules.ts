@@ -1,9 +1,9 @@
 import { GROUPS, USERS } from '../../../directory/filter/filter.ts';
 import { countOf } from '../../../base/text.ts';
-import type { Evidence } from '../../evidence/lookups.ts';
+import type { Lookups } from '../../evidence/lookups.ts';
 import { roleOf, says } from '../../old/old-key.ts';
-import { combined, type Proposal, propose, strangeDoubt } from '../../old/proposal.ts';
-import { allOfTexts, parenthesised, type SearchPart } from './search-parts.ts';
+import { allOfTexts, combined, parenthesised, type Proposal, propose, strangeDoubt } from '../../old/proposal.ts';
+import type { SearchPart } from './search-parts.ts';
 import { isAlwaysTrue } from '../../old/shape.ts';
 import { wordingOf } from '../../old/words.ts';
 
@@ -22,12 +22,12 @@ export interface Target {
 }
 
 /** Tries each part against the directory, and joins those that belong together. */
-export async function proposeSearch(target: Target, evidence: Evidence): Promise<Proposal[]> {
+export async function proposeSearch(target: Target, lookups: Lookups): Promise<Proposal[]> {
   const kind = KINDS[target.finds];
   const ous: Proposal[] = [];
   for (const part of target.ous) {
-    const dns = await evidence.findOus(part.text);
-    const held = dns && (await evidence.count(kind, dns, undefined));
+    const dns = await lookups.findOus(part.text);
+    const held = dns && (await lookups.count(kind, dns, undefined));
     const doubt = !dns
       ? 'the directory has no such OU'
       : held || target.finds === 'group'
@@ -44,10 +44,10 @@ export async function proposeSearch(target: Target, evidence: Evidence): Promise
     (values) => [...new Set(values)].join('|'),
     (part) => part.from[0].strange.join(),
   );
-  const bases = (await evidence.findOus(target.givenOu ?? ou.find(({ doubt }) => !doubt)?.value ?? '')) ?? [];
+  const bases = (await lookups.findOus(target.givenOu ?? ou.find(({ doubt }) => !doubt)?.value ?? '')) ?? [];
 
   const filters: Proposal[] = [];
-  for (const part of target.filters) filters.push(await proposeFilter(part, target, bases, evidence));
+  for (const part of target.filters) filters.push(await proposeFilter(part, target, bases, lookups));
   return [...ou, ...joinedFilters(filters, target.filters)];
 }
 
@@ -55,16 +55,16 @@ async function proposeFilter(
   part: SearchPart,
   target: Target,
   bases: readonly string[],
-  evidence: Evidence,
+  lookups: Lookups,
 ): Promise<Proposal> {
   const kind = KINDS[target.finds];
   // Only as a suggestion: `propose` doubts every such name.
   const text = part.from.some((old) => says(old, 'exclude')) ? `(!${parenthesised(part.text)})` : part.text;
-  const [matches, all = 0] = [await evidence.count(kind, bases, text), await evidence.count(kind, bases, undefined)];
+  const [matches, all = 0] = [await lookups.count(kind, bases, text), await lookups.count(kind, bases, undefined)];
   const doubt = (): string | undefined => {
     if (matches === undefined) return 'it is not a valid filter';
     // A school may well have no teaching groups, but a role's filter that finds nobody has been misread.
-    if (target.finds === 'group') return undefined;
+    if (target.finds === 'group') return target.ous.length && !bases.length ? 'its OU is not settled' : undefined;
     if (!matches) return 'it matches nobody';
     if (!bases.length && part.role && !isAlwaysTrue(text)) return `there is no ${target.ouSetting} for it to search`;
     // A filter with a strange name may pick out the few who are not to be sent.

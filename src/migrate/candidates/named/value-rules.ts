@@ -3,7 +3,7 @@ import { RegexError } from '../../../dotnet-regex/errors.ts';
 import { compileRename } from '../../../dotnet-regex/replace.ts';
 import { fold } from '../../../base/text.ts';
 import { FIXED_ATTRIBUTES } from './attribute-rules.ts';
-import { kindOf, type OldKey, says, saysOnly } from '../../old/old-key.ts';
+import { keepsOut, kindOf, type OldKey, says, saysOnly } from '../../old/old-key.ts';
 import { type Proposal, propose } from '../../old/proposal.ts';
 import { isIdKey } from '../../old/schools.ts';
 import { isAlwaysTrue, itemsOf, yesOrNoOf } from '../../old/shape.ts';
@@ -42,7 +42,7 @@ const renames: Rule = (old) => {
       old.value,
       [old],
       'it renames classes and teaching groups alike',
-      doubt ?? old.school?.doubt,
+      doubt,
     ),
   ];
 };
@@ -55,7 +55,7 @@ const schoolNames: Rule = (old) => {
     (says(old, 'name') || !old.strange.length);
   if (!old.school || !isName || !['attribute', 'text'].includes(old.shape) || fold(old.value) === fold(old.school.id))
     return undefined;
-  return [propose(schoolKey(old.school.id, 'Name'), old.value.trim(), [old], undefined, old.school.doubt)];
+  return [propose(schoolKey(old.school.id, 'Name'), old.value.trim(), [old])];
 };
 
 const schoolLists: Rule = (old, schoolIds) => {
@@ -79,8 +79,9 @@ const switches: Rule = (old) => {
   const on = yesOrNoOf(old.value);
   if (on === undefined) return undefined;
   if (says(old, 'nested')) return [propose('AD_NestedGroups', String(on), [old])];
-  if (!says(old, 'disabled') || !says(old, 'exclude', 'include')) return undefined;
-  return [propose('AD_SkipDisabled', String(on === says(old, 'exclude')), [old])];
+  if (!says(old, 'disabled', 'expired') || !says(old, 'exclude', 'include')) return undefined;
+  const settings = [says(old, 'disabled') && 'AD_SkipDisabled', says(old, 'expired') && 'AD_SkipExpired'];
+  return settings.flatMap((setting) => (setting ? propose(setting, String(on === says(old, 'exclude')), [old]) : []));
 };
 
 const proxies: Rule = (old) => {
@@ -103,7 +104,7 @@ export function whyIrrelevant(old: OldKey): string | undefined {
   if (old.isLabel) return 'it only names the value beside it';
   if (isIdKey(old)) return "it only gives a school's id";
   if (isAlwaysTrue(old.value)) return 'it selects everything';
-  if (old.shape === 'dn' || old.shape === 'filter') return undefined;
+  if (old.shape === 'dn' || old.shape === 'filter' || keepsOut(old)) return undefined;
   if (says(old, 'secret')) return 'AdSync takes no secret from a key that it does not know';
   if (says(old, 'unrelated') && !says(old, 'proxy')) return "it is about the old module's own workings";
   if (

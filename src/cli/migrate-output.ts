@@ -1,0 +1,158 @@
+import { countOf } from '../base/text.ts';
+import type { LocalSetting } from '../config/files/local-file.ts';
+import type { Doubt } from '../migrate/choose/chooser.ts';
+import type { OpenKey } from '../migrate/choose/leftovers.ts';
+import type { Plan } from '../migrate/choose/plan.ts';
+import { says } from '../migrate/old/old-key.ts';
+import type { Proposal } from '../migrate/old/proposal.ts';
+import { type Proof, PROOF_TITLES } from '../migrate/score/proof.ts';
+import type { Trial } from '../migrate/trial.ts';
+import { schoolTable } from '../report/summary.ts';
+import { describeCounts } from '../roster/counts.ts';
+
+const SHOWN = 50;
+
+export interface Result {
+  readonly plan: Plan;
+  readonly trial: Trial;
+  readonly doubts: readonly Doubt[];
+  readonly extras: readonly LocalSetting[];
+  /** By an earlier migration. */
+  readonly wasProved: boolean;
+}
+
+export function describeResult(result: Result, verbose: boolean): string[] {
+  const { plan, trial, doubts, extras } = result;
+  const keys = [
+    ...section('Settings:', plan.proposals.flatMap(describeProposal)),
+    ...section(
+      'Not needed:',
+      plan.irrelevant.map(({ old, why }) => `${old.key}: ${why}`),
+    ),
+    ...section(
+      'Left open:',
+      plan.open.map((open) => `${describeOpenKey(open)}: ${open.why}${perhaps(open)}`),
+    ),
+  ];
+  return [
+    ...(keys.length ? keys : ['The config has no keys that are left to map.']),
+    ...section(
+      'Also set:',
+      extras.map(({ key, value, comment }) => `${key} = ${value}: ${comment}`),
+    ),
+    ...describeRoster(trial),
+    ...(trial.proof ? describeProof(trial.proof, verbose) : describeNoProof(result)),
+    ...section(
+      'School ids to confirm with Skolon, as its file shows only names:',
+      idsToConfirm(plan).map(({ id, name }) => `${id}: ${name}`),
+    ),
+    ...doubts.flatMap(({ text, list = [], options }) =>
+      section(`To settle: ${text}`, [
+        ...shortened(list, verbose),
+        ...options.map(({ label }, place) => `${place + 1}) ${label}`),
+      ]),
+    ),
+    '',
+  ];
+}
+
+/** All that keeps a sync from running. */
+export function unfinishedIn({ plan, trial, doubts }: Result): string[] {
+  const blocking = plan.open.filter((open) => open.blocking);
+  const noSchools = plan.fit && !plan.fit.schools && !trial.proof;
+  return [
+    ...(noSchools ? ["Neither an attribute nor the OUs give people the file's schools."] : []),
+    ...trial.mistakes,
+    ...blocking.map((open) => `${describeOpenKey(open)} may decide who is sent, but ${open.why}.`),
+    ...doubts.map(({ text }) => text),
+  ];
+}
+
+export function resultJson({ plan, trial: { counts, excluded, proof }, doubts, extras }: Result): object {
+  return {
+    settings: plan.proposals.map(({ setting, value, sources, evidence }) => ({
+      setting,
+      value,
+      from: sources.map(({ key }) => key),
+      evidence,
+    })),
+    alsoSet: extras.map(({ key, value }) => ({ setting: key, value })),
+    irrelevant: plan.irrelevant.map(({ old, why }) => ({ key: old.key, why })),
+    open: plan.open.map(({ old, why, blocking }) => ({ key: old.key, why, blocking })),
+    counts: counts ?? null,
+    excluded: excluded ?? null,
+    proof: proof
+      ? {
+          holds: proof.holds,
+          people: proof.people,
+          groups: proof.groups,
+          excluded: proof.excluded,
+          differences: proof.differences,
+        }
+      : null,
+    confirmSchools: idsToConfirm(plan),
+    doubts: doubts.map(({ text, list = [], options }) => ({ text, list, options: options.map(({ label }) => label) })),
+  };
+}
+
+/** An unknown key may hold a password, so its value is shown only where its shape or its name says what it is. */
+export function describeOpenKey({ old, suggestions, blocking }: OpenKey): string {
+  const shown = suggestions.length || ['dn', 'yes-or-no'].includes(old.shape) || (blocking && !says(old, 'secret'));
+  return `${old.key}${shown ? ` = ${old.value.trim()}` : ''} (${old.origin})`;
+}
+
+export function describeProof({ people, groups, excluded, differences }: Proof, verbose: boolean): string[] {
+  const number = (count: number): string => count.toLocaleString('en');
+  const ofGroups = groups
+    ? ` and ${number(groups.given)} of its ${number(groups.of)} groups.`
+    : '. No file lists groups, so those are unproved.';
+  return [
+    '',
+    `These settings give ${number(people.given)} of Skolon's ${number(people.of)} people${ofGroups}`,
+    ...(excluded ? ['', `In Skolon, but kept out, so they would vanish and are not named: ${excluded}`] : []),
+    ...Object.entries(PROOF_TITLES).flatMap(([kind, title]) => {
+      const lines = differences[kind as keyof typeof PROOF_TITLES].map(
+        ({ subject, detail }) => `${subject}: ${detail}`,
+      );
+      return section(`${title}: ${lines.length}`, shortened(lines, verbose));
+    }),
+  ];
+}
+
+export function shortened(lines: readonly string[], verbose: boolean): readonly string[] {
+  return verbose || lines.length <= SHOWN
+    ? lines
+    : [...lines.slice(0, SHOWN), `and ${lines.length - SHOWN} more, which --verbose shows`];
+}
+
+function describeNoProof({ plan, wasProved }: Result): string[] {
+  const text =
+    'This result is unproved: it rests on the names of the old keys. "AdSync migrate --against FILE" proves it against Skolon\'s validation file.';
+  return plan.fit || wasProved ? [] : ['', text];
+}
+
+function describeRoster({ counts, excluded }: Trial): string[] {
+  const keptOut = excluded ? ` It leaves out ${countOf(excluded, 'excluded person', 'excluded people')}.` : '';
+  return counts
+    ? ['', `With these settings the roster has ${describeCounts(counts)}.${keptOut}`, ...schoolTable(counts)]
+    : [];
+}
+
+function describeProposal({ setting, value, sources, evidence }: Proposal): string[] {
+  const from = sources.length ? `from ${sources.map(({ key }) => key).join(', ')}: ` : '';
+  return [`${setting} = ${value}`, `    ${from}${evidence.join('; ')}`];
+}
+
+function perhaps({ suggestions }: OpenKey): string {
+  return suggestions.length
+    ? `. Perhaps ${suggestions.map(({ setting, value }) => `${setting} = ${value}`).join(', or ')}`
+    : '';
+}
+
+function idsToConfirm({ fit }: Plan): { id: string; name: string }[] {
+  return fit?.schools && !fit.schools.idsAreProved ? [...fit.schools.names.values()] : [];
+}
+
+function section(title: string, lines: readonly string[]): string[] {
+  return lines.length ? ['', title, ...lines.map((line) => `  ${line}`)] : [];
+}

@@ -1,0 +1,143 @@
+import { fold } from '../../base/text.ts';
+import { foldKey } from '../../config/keys/names.ts';
+import type { AttributeKey } from '../../config/keys/roster.ts';
+import type { Role } from '../../roster/model.ts';
+import type { Census, Group, User } from '../evidence/census.ts';
+import type { Container, Lookups } from '../evidence/lookups.ts';
+import { type OldKey, roleOf, says } from '../old/old-key.ts';
+import type { Proposal } from '../old/proposal.ts';
+import { isAlwaysTrue, itemsOf } from '../old/shape.ts';
+import { type Backing, UNBACKED } from './candidate.ts';
+import { fieldOf } from './named/attribute-rules.ts';
+import type { Interpretation } from './named/interpret.ts';
+import { forEachSchool, type SearchPart, searchPartsOf } from './named/search-parts.ts';
+
+/** A key whose name says nothing still counts for much more than no key. */
+export const NAMELESS = 0.1;
+const SEPARATORS = [',', ';', '|', '/', ':', '#', '+', ' '];
+
+/** An OU or a group that an old key names. */
+export interface PlaceClue extends Container {
+  readonly old: OldKey;
+}
+
+export interface GroupFilterClue extends SearchPart {
+  readonly groups: ReadonlySet<Group>;
+}
+
+/** The old config's values, whatever their keys are called, and our own settings that are in effect. */
+export class Clues {
+  readonly keys: readonly OldKey[];
+  /** Those that do not select everything. */
+  readonly filters: readonly SearchPart[];
+  private readonly named: readonly Proposal[];
+
+  constructor(
+    { oldKeys, parts, proposals }: Interpretation,
+    private readonly own: readonly OldKey[],
+    dismissed: ReadonlySet<string>,
+    private readonly census: Census,
+    private readonly lookups: Lookups,
+  ) {
+    this.keys = [
+      ...own,
+      ...oldKeys.filter((old) => !old.isLabel && old.shape !== 'empty' && !isAboutElse(old) && !dismissed.has(old.key)),
+    ];
+    const ownFilters = own
+      .filter(({ key }) => /Filter$/i.test(key))
+      .map((old) => ({ ...old, shape: 'filter' as const }));
+    this.filters = [...searchPartsOf(ownFilters, () => false), ...parts].filter(
+      ({ is, text, from }) =>
+        is === 'filter' && !isAlwaysTrue(text) && !says(from[0], 'obsolete') && !dismissed.has(from[0].key),
+    );
+    this.named = proposals.filter(({ doubt, sources }) => !doubt && !dismissed.has(sources[0]?.key ?? ''));
+  }
+
+  /** The value that a setting has, or that the names alone would give it. */
+  stated(setting: string): Pick<Proposal, 'value' | 'sources'> | undefined {
+    const own = this.own.find(({ key }) => foldKey(key) === foldKey(setting));
+    const named = this.named.find((proposal) => foldKey(proposal.setting) === foldKey(setting));
+    return own && own.value !== named?.value ? { value: own.value, sources: [own] } : named;
+  }
+
+  isOwn(key: string): boolean {
+    return this.own.some((old) => old.key === key) && !this.keys.some((old) => !old.own && old.key === key);
+  }
+
+  statesGroupSearches(): boolean {
+    const settings = [...this.own.map(({ key }) => key), ...this.named.map(({ setting }) => setting)];
+    return settings.some((setting) => /^School\..*\.(Class|Group)(OU|Filter)$/i.test(setting));
+  }
+
+  /** The keys that hold this attribute's name, and whose own names do not say that it is for something else. */
+  backing(attributes: string, field: AttributeKey, role: Role): Backing {
+    const sources = this.keys.filter(
+      (old) =>
+        fold(itemsOf(old.value).join()) === fold(attributes) &&
+        (fieldOf(old) ?? field) === field &&
+        (roleOf(old) ?? role) === role &&
+        !says(old, 'filter', 'type'),
+    );
+    return sources.length ? { sources, guesses: sources.some(fieldOf) ? 0 : NAMELESS } : UNBACKED;
+  }
+
+  /** The likeliest first. */
+  separators(setting: string): string[] {
+    const old = this.keys.filter(({ shape }) => shape === 'separator').map(({ value }) => value);
+    const all = [this.stated(setting)?.value ?? ',', ',', ...old, ...SEPARATORS].map((text) => text.trim() || text);
+    return [...new Set(all)].filter((separator) => separator !== '-');
+  }
+
+  separatorKeys(separator: string): OldKey[] {
+    return this.keys.filter(({ shape, value }) => shape === 'separator' && (value.trim() || value) === separator);
+  }
+
+  /** `schoolIds` fill in a value such as OU={0},OU=Grupper. */
+  async places(schoolIds: readonly string[] = []): Promise<PlaceClue[]> {
+    const places: PlaceClue[] = [];
+    for (const old of this.keys.filter((each) => this.mayBePlace(each))) {
+      const part: SearchPart = {
+        is: 'ou',
+        text: old.value,
+        from: [old],
+        role: undefined,
+        kind: undefined,
+        school: old.school,
+      };
+      for (const { text } of forEachSchool(part, schoolIds)) {
+        const containers = await this.lookups.findContainers(text, says(old, 'group') && !says(old, 'ou'));
+        places.push(...(containers ?? []).map((container) => ({ ...container, old })));
+      }
+    }
+    return places;
+  }
+
+  usersMatching(filter: string): Promise<ReadonlySet<User> | undefined> {
+    return this.lookups.matching('users', filter, (searcher, parsed) => this.census.usersMatching(searcher, parsed));
+  }
+
+  async groupFilters(schoolIds: readonly string[]): Promise<GroupFilterClue[]> {
+    const clues: GroupFilterClue[] = [];
+    for (const part of this.filters.filter(({ role }) => !role).flatMap((each) => forEachSchool(each, schoolIds))) {
+      const groups = await this.lookups.matching('groups', part.text, (searcher, parsed) =>
+        this.census.groupsMatching(searcher, parsed),
+      );
+      // A "not" about people is true of every group.
+      if (groups?.size && (groups.size < this.census.groups.length || part.kind)) clues.push({ ...part, groups });
+    }
+    return clues;
+  }
+
+  /** A bare word is sent to the directory only if its key says what it is, or an OU is known to be called so. */
+  private mayBePlace(old: OldKey): boolean {
+    if (old.shape === 'dn') return true;
+    if (!['attribute', 'text'].includes(old.shape) || says(old, 'attribute', 'secret')) return false;
+    if (says(old, 'ou') || says(old, 'exclude')) return says(old, 'ou', 'group');
+    const last = fold(old.value.trim().split(/[/\\]/).at(-1) ?? '');
+    return !old.concepts.size && this.census.ous.all().some(({ name }) => fold(name) === last);
+  }
+}
+
+function isAboutElse(old: OldKey): boolean {
+  return says(old, 'obsolete') || (says(old, 'secret', 'unrelated') && old.shape !== 'dn');
+}

@@ -1,0 +1,198 @@
+import { groupBy } from '../../../base/collections.ts';
+import { countOf } from '../../../base/text.ts';
+import { ROLE_KEY_PART } from '../../../config/keys/names.ts';
+import { ROLE_WORD, type Role } from '../../../roster/model.ts';
+import type { Group, User } from '../../evidence/census.ts';
+import type { Evidence } from '../../evidence/evidence.ts';
+import { sampleOf } from '../../evidence/holdings.ts';
+import { type Ou, wayUp } from '../../evidence/ou-tree.ts';
+import type { Column } from '../../evidence/table.ts';
+import { allOfTexts, type Proposal } from '../../old/proposal.ts';
+import { COSTS, peopleMisfit, type Prospects, type Standing, standingOf } from '../../score/people.ts';
+import { isPlausible } from '../../score/tolerance.ts';
+import { type Candidate, finding, sum } from '../candidate.ts';
+import type { Bases } from './bases.ts';
+import { type Clause, clausesOn } from './clauses.ts';
+import type { Restrictions } from './restrictions.ts';
+
+/** A filter that only keeps out fewer than so many would be fitted to individuals. */
+export const LEAST_KEPT_OUT = 3;
+const NARROWED_FURTHER = 2;
+const WITH_OTHER_ROLE_INSIDE = 0.05;
+
+/** One role's OUs and filter. */
+export interface People extends Candidate {
+  readonly bases: Bases;
+  readonly clauses: readonly Clause[];
+  readonly sent: readonly User[];
+  /** Those in the OUs whom the old config's own filters let through. */
+  readonly within: readonly User[];
+}
+
+export interface PeopleInputs extends Evidence, Prospects {
+  readonly restrictions: Restrictions;
+  /** What gives schools and groups says nothing about roles. */
+  readonly usedColumns: readonly Column[];
+  readonly usedGroups: ReadonlySet<Group>;
+}
+
+/** The candidates for one role: each choice of OUs, as it is and narrowed by a filter or two. */
+export class PeopleCandidates {
+  private readonly standings: readonly Standing[];
+  private readonly wanted: number;
+  private readonly costs: Record<Standing, number> = { ...COSTS };
+
+  constructor(
+    private readonly role: Role,
+    private readonly inputs: PeopleInputs,
+    private readonly otherRolesOus: ReadonlySet<Ou>,
+  ) {
+    this.standings = inputs.census.users.map((user) => standingOf(user, role, inputs.holdings, inputs));
+    this.wanted = this.count(inputs.census.users, 'wanted');
+  }
+
+  for(allBases: readonly Bases[]): People[] {
+    const scopes = allBases
+      .map((bases) => ({ bases, ...this.scopeOf(bases) }))
+      .filter(({ users }) => this.keepsTheWanted(users));
+    // The old config says where to look, and whom it sent in vain is no reason to look elsewhere.
+    if (scopes.some(({ bases }) => bases.sources.length && !bases.ous.has(this.inputs.census.ous.root)))
+      this.costs.groupless = 0;
+    return scopes.flatMap(({ bases, users, yields }) => {
+      const plain = this.candidateOf(
+        { ...bases, guesses: bases.guesses + (yields ? WITH_OTHER_ROLE_INSIDE : 0) },
+        users,
+        [],
+        users,
+      );
+      const narrowed = this.narrow(plain).sort((a, b) => a.misfit - b.misfit);
+      return [plain, ...narrowed, ...narrowed.slice(0, NARROWED_FURTHER).flatMap((once) => this.narrow(once))];
+    });
+  }
+
+  /** Where the other role's OU lies inside this one's, the deeper decides. */
+  private scopeOf({ ous }: Bases): { users: User[]; yields: boolean } {
+    const { census, restrictions } = this.inputs;
+    const nearest = new Map(
+      census.ous.all().map((ou) => [ou, wayUp(ou).filter((above) => ous.has(above) || this.otherRolesOus.has(above))]),
+    );
+    const inside = census.users.filter(
+      (user) => nearest.get(user.ou)?.some((ou) => ous.has(ou)) && restrictions.lets(user, this.role),
+    );
+    const hasFilter = restrictions.filters[this.role].length > 0;
+    const users = inside.filter(
+      (user) => ous.has(nearest.get(user.ou)?.[0] ?? user.ou) || (hasFilter && this.standingOf(user) !== 'other-role'),
+    );
+    return {
+      users: users.filter((user) => this.standingOf(user) !== 'unsendable'),
+      yields: users.length < inside.length,
+    };
+  }
+
+  private narrow(from: People): People[] {
+    const { census, usedColumns, usedGroups } = this.inputs;
+    if (!this.isWorthKeepingOut(from.sent)) return [];
+    const isUsable = (value: string): boolean => !usedGroups.has(census.group(value) as Group);
+    const sample = sampleOf(from.sent, 2000);
+    return census.userAttributes.columns
+      .filter((column) => !usedColumns.includes(column) && !from.clauses.some((clause) => clause.column === column))
+      .filter(
+        (column) =>
+          sample.length === from.sent.length ||
+          clausesOn(column, sample, this.costOf, () => true).some((clause) => this.helps(clause, sample)),
+      )
+      .flatMap((column) =>
+        clausesOn(column, from.sent, this.costOf, column.name === 'memberOf' ? isUsable : () => true),
+      )
+      .filter((clause) => this.helps(clause, from.sent))
+      .map((clause) =>
+        this.candidateOf(from.bases, from.within, [...from.clauses, clause], from.sent.filter(clause.passes)),
+      );
+  }
+
+  private helps({ passes, column }: Clause, users: readonly User[]): boolean {
+    const dropped = users.filter((user) => !passes(user));
+    // A new account may lack any attribute, so only another value, or a group, tells that someone is of another sort.
+    const telling = dropped.filter(
+      (user) => this.standingOf(user) !== 'absent' || column.name === 'memberOf' || column.of(user).length,
+    );
+    return (
+      sum(telling.map(this.costOf)) > 0 &&
+      this.isWorthKeepingOut(telling) &&
+      isPlausible(this.count(dropped, 'wanted'), this.count(users, 'wanted'))
+    );
+  }
+
+  /** Other staff are. Pupils whom the file lacks are not: they are asked about. */
+  private isWorthKeepingOut(users: readonly User[]): boolean {
+    const counts = groupBy(users, (user) => this.standingOf(user));
+    const many = (standing: Standing): boolean =>
+      (counts.get(standing)?.length ?? 0) >= LEAST_KEPT_OUT && this.costs[standing] > 0;
+    return counts.has('other-role') || many('groupless') || (this.role === 'teacher' && many('absent'));
+  }
+
+  private candidateOf(
+    bases: Bases,
+    within: readonly User[],
+    clauses: readonly Clause[],
+    sent: readonly User[],
+  ): People {
+    const isImported = (user: User): boolean => this.inputs.hasGroup(user, this.role) && !this.isLeaver(user);
+    return {
+      bases,
+      clauses,
+      sent,
+      within,
+      settings: this.settingsFor(bases, clauses, sent),
+      misfit: peopleMisfit(sent, this.wanted, this.costOf) + this.unearned(clauses, within),
+      guesses: bases.guesses + sum(clauses.map(({ guesses }) => guesses)),
+      outcome: () => sent.flatMap((user) => (isImported(user) ? user.index : [])).join(),
+    };
+  }
+
+  /** A filter gets no credit for keeping out pupils just because their records are not filled in yet. */
+  private unearned(clauses: readonly Clause[], within: readonly User[]): number {
+    const isUnfilled = (user: User): boolean =>
+      ['absent', 'groupless'].includes(this.standingOf(user)) &&
+      clauses.some(({ column, passes }) => !column.of(user).length && !passes(user));
+    return this.role === 'student' && clauses.length ? sum(within.filter(isUnfilled).map(this.costOf)) : 0;
+  }
+
+  private settingsFor(bases: Bases, clauses: readonly Clause[], sent: readonly User[]): Proposal[] {
+    const old = this.inputs.restrictions.filters[this.role];
+    const texts = [...old, ...clauses].map(({ text }) => text);
+    const evidence = `it gives ${this.count(sent, 'wanted')} of the file's ${countOf(this.wanted, ROLE_WORD[this.role])} who can be sent`;
+    const name = `AD_${ROLE_KEY_PART[this.role]}`;
+    return [
+      finding(`${name}OU`, bases.dns.join('|'), bases.sources, evidence),
+      ...(texts.length
+        ? [
+            finding(
+              `${name}Filter`,
+              allOfTexts(texts),
+              old.flatMap(({ sources }) => sources),
+              evidence,
+            ),
+          ]
+        : []),
+    ];
+  }
+
+  private keepsTheWanted(users: readonly User[]): boolean {
+    return isPlausible(this.wanted - this.count(users, 'wanted'), this.wanted);
+  }
+
+  private isLeaver(user: User): boolean {
+    return this.inputs.holdings.byUser.has(user) && this.inputs.holdings.seemsGone(user);
+  }
+
+  private readonly costOf = (user: User): number => this.costs[this.standingOf(user)];
+
+  private standingOf({ index }: User): Standing {
+    return this.standings[index] ?? 'unsendable';
+  }
+
+  private count(users: readonly User[], standing: Standing): number {
+    return users.reduce((count, user) => count + Number(this.standingOf(user) === standing), 0);
+  }
+}

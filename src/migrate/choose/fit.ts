@@ -1,0 +1,149 @@
+import type { Log } from '../../base/log.ts';
+import { parseSchoolKey } from '../../config/keys/names.ts';
+import { nameKey } from '../../roster/entry.ts';
+import { cheapest, finding, sum } from '../candidates/candidate.ts';
+import type { Clues } from '../candidates/clues.ts';
+import { emailCandidates } from '../candidates/email.ts';
+import { attributeGroupings } from '../candidates/groups/attribute-groups.ts';
+import type { Grouping } from '../candidates/groups/grouping.ts';
+import { schoolCandidates, type Schools } from '../candidates/schools/schools.ts';
+import { yearSetting } from '../candidates/year.ts';
+import type { Evidence } from '../evidence/evidence.ts';
+import { yesOrNoOf } from '../old/shape.ts';
+import type { Proposal } from '../old/proposal.ts';
+import { few } from '../score/tolerance.ts';
+import { type Answers, Chooser, type Doubt, isGuessed } from './chooser.ts';
+import { type ObjectGrouping, objectGrouping } from './object-grouping.ts';
+import { choosePeople, NO_SELECTION, type Selection } from './selection.ts';
+
+const GROUP_SETTING =
+  /(Class|Group)(Attribute|OU|Filter)$|Name(Regex|Replace)$|^AD_(GroupSeparator|NestedGroups)$|^GroupModel$/i;
+const SCHOOL_SETTING = /School(Attribute|Separator)$|\.UserOU$/i;
+
+/** The settings that turn the directory into what Skolon holds, as far as they could be found. */
+export interface Fit {
+  readonly proposals: readonly Proposal[];
+  readonly doubts: readonly Doubt[];
+  readonly schools: Schools | undefined;
+  readonly selection: Selection;
+  /** Whether the file has had its say on this setting, so that a key's name has none. */
+  decides(setting: string): boolean;
+}
+
+/** Whether the file can have a say on this setting. */
+export function isProvable(setting: string): boolean {
+  return [
+    GROUP_SETTING,
+    SCHOOL_SETTING,
+    /(OU|Filter|EmailAttribute|\.Name)$|^(Schools|AD_ExcludeGroup|AD_Skip\w+)$/i,
+  ].some((form) => form.test(setting));
+}
+
+/** One part at a time, each resting on those before it: for each, the candidates are scored, and one is chosen. */
+export async function fitSettings(evidence: Evidence, clues: Clues, answers: Answers, log: Log): Promise<Fit> {
+  const chooser = new Chooser(answers);
+  const margin = few(evidence.holdings.byUser.size);
+  const margins = { slack: margin, tie: margin };
+  log.info('Trying settings against the file.');
+  const email = chooser.choose('the e-mail addresses', emailCandidates(evidence, clues), margins);
+  const schools = chooser.choose('the school ids', schoolCandidates(evidence, clues, await clues.places()), margins);
+  const grouping = schools && (await chooseGrouping(evidence, clues, schools, chooser, log));
+  const selection = schools ? await choosePeople(evidence, clues, schools, grouping, chooser) : NO_SELECTION;
+
+  const proposals = [
+    ...selection.settings,
+    ...(email?.settings ?? []),
+    ...(schools?.settings ?? []),
+    ...(grouping?.settings ?? []),
+    ...yearSetting(evidence, clues, grouping),
+  ].map((proposal) => ({ ...proposal, sources: proposal.sources.filter(({ key }) => !clues.isOwn(key)) }));
+  const decides = (setting: string): boolean =>
+    proposals.some((proposal) => proposal.setting === setting) ||
+    selection.decides(setting) ||
+    (email !== undefined && /EmailAttribute$/.test(setting)) ||
+    (schools !== undefined && decidedBySchools(setting, schools)) ||
+    (grouping !== undefined && decidedByGroups(setting, grouping));
+  return { proposals, doubts: chooser.doubts, schools, selection, decides };
+}
+
+function decidedBySchools(setting: string, { names }: Schools): boolean {
+  const school = parseSchoolKey(setting);
+  return school?.key === 'Name' ? names.has(nameKey(school.id)) : SCHOOL_SETTING.test(setting);
+}
+
+/** In model 2, the file says nothing of a search that finds no groups today. */
+function decidedByGroups(setting: string, { model, settings }: Grouping): boolean {
+  const search = /^(School\..*\.(?:Class|Group))(OU|Filter)$/.exec(setting)?.[1];
+  if (model === 2 && search) return settings.some((proposal) => nameKey(proposal.setting) === nameKey(`${search}OU`));
+  return GROUP_SETTING.test(setting);
+}
+
+async function chooseGrouping(
+  evidence: Evidence,
+  clues: Clues,
+  schools: Schools,
+  chooser: Chooser,
+  log: Log,
+): Promise<Grouping | undefined> {
+  const { groups } = evidence.holdings;
+  const stated = clues.stated('GroupModel');
+  if (!groups && (stated?.value === '2' || (!stated && clues.statesGroupSearches()))) return undefined;
+  const byObjects = groups && (await bestByObjects(evidence, clues, schools, chooser.answers, log));
+  const candidates = [...attributeGroupings(evidence, clues, schools), ...(byObjects ? [byObjects] : [])].map(
+    (grouping) => ({
+      ...grouping,
+      guesses: grouping.guesses + Number(stated !== undefined && stated.value !== String(grouping.model)),
+      settings: [
+        finding(
+          'GroupModel',
+          String(grouping.model),
+          stated?.value === String(grouping.model) ? stated.sources : [],
+          'it gives the groups',
+        ),
+        ...grouping.settings,
+      ],
+    }),
+  );
+  const memberships = sum((groups ?? []).map(({ students, teachers }) => students + teachers));
+  const least = Math.min(...candidates.map(({ misfit }) => misfit));
+  // How far off the best is shows how old the file is. If it is exact, only an exact rival is as good.
+  const margin = Math.min(few(memberships), 2 * least);
+  const chosen = chooser.choose('classes and groups', candidates, {
+    slack: groups ? few(memberships) : Infinity,
+    tie: groups ? margin : Infinity,
+  });
+  if (chosen?.model === 2) chooser.doubts.push(...(byObjects?.doubts ?? []));
+  if (chosen && !groups && isGuessed(chosen)) {
+    const text =
+      'No file lists groups, and the old config does not say where they come from, so that is a guess. Give the file of groups too.';
+    chooser.confirm({ id: 'unproved groups', text }, 'Take the guess');
+  }
+  return chosen;
+}
+
+/** With groups within groups counted only if that fits better, or the old config says so. */
+async function bestByObjects(
+  evidence: Evidence,
+  clues: Clues,
+  schools: Schools,
+  answers: Answers,
+  log: Log,
+): Promise<ObjectGrouping | undefined> {
+  const ids = [...schools.names.values()].map(({ id }) => id);
+  const progress = (count: number): void => log.progress('Trying searches for groups', count, 'schools');
+  const inputs = {
+    ...evidence,
+    clues,
+    schools,
+    answers,
+    progress,
+    places: await clues.places(ids),
+    filters: await clues.groupFilters(ids),
+  };
+  const first = yesOrNoOf(clues.stated('AD_NestedGroups')?.value ?? '') ?? false;
+  const hasNesting = evidence.census.groups.some((group) => group.groups.length);
+  const groupings = (hasNesting ? [first, !first] : [first]).flatMap(
+    (isNested) => objectGrouping(inputs, isNested) ?? [],
+  );
+  return cheapest(groupings, ({ misfit }) => misfit);
+}

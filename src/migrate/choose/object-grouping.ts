@@ -1,0 +1,183 @@
+import { groupBy } from '../../base/collections.ts';
+import { fold } from '../../base/text.ts';
+import type { GroupKind, Role } from '../../roster/model.ts';
+import { finding } from '../candidates/candidate.ts';
+import type { Clues, GroupFilterClue, PlaceClue } from '../candidates/clues.ts';
+import { type Grouping, outcomeOf } from '../candidates/groups/grouping.ts';
+import {
+  isStranger,
+  type Named,
+  nameObjects,
+  type SchoolSearches,
+  searchCandidates,
+} from '../candidates/groups/object-groups.ts';
+import { affixesAt, findRenamings, type Renaming } from '../candidates/groups/renames.ts';
+import {
+  type Counted,
+  countGroups,
+  groupsBySchool,
+  isNear,
+  type SchoolGroups,
+} from '../candidates/groups/school-groups.ts';
+import type { ScopeInputs } from '../candidates/groups/scopes.ts';
+import { Traits } from '../candidates/groups/traits.ts';
+import type { Schools } from '../candidates/schools/schools.ts';
+import type { Group, User } from '../evidence/census.ts';
+import type { Evidence } from '../evidence/evidence.ts';
+import { byRole } from '../evidence/holdings.ts';
+import { bySubtree } from '../evidence/ou-tree.ts';
+import { groupKey, Memberships, sizeMisfit, sizesOf } from '../score/group-sizes.ts';
+import { few } from '../score/tolerance.ts';
+import { type Answers, Chooser, type Doubt, isGuessed } from './chooser.ts';
+
+const KINDS = ['class', 'group'] as const;
+/** As much as model 1 with its two attributes. */
+const GUESSES = 2;
+
+export interface ObjectInputs extends Evidence {
+  readonly clues: Clues;
+  readonly schools: Schools;
+  readonly places: readonly PlaceClue[];
+  readonly filters: readonly GroupFilterClue[];
+  readonly answers: Answers;
+  readonly progress: (schools: number) => void;
+}
+
+/** Its doubts matter only if this model is taken. */
+export interface ObjectGrouping extends Grouping {
+  readonly doubts: readonly Doubt[];
+}
+
+interface Shared extends Pick<ScopeInputs, 'census' | 'subtrees' | 'places'> {
+  readonly counted: readonly Counted[];
+  readonly traits: Traits;
+}
+
+/** Model 2: the best searches for each school, put together. */
+export function objectGrouping(inputs: ObjectInputs, isNested: boolean): ObjectGrouping | undefined {
+  const { census, clues } = inputs;
+  const counted = countGroups(inputs, isNested);
+  const renamings = findRenamings(groupsBySchool(counted, inputs.schools.names, inputs), clues);
+  const shared: Shared = {
+    census,
+    counted,
+    traits: new Traits(census),
+    subtrees: bySubtree(census.groups, ({ ou }) => ou),
+    places: groupBy(inputs.places, ({ dn }) => census.ous.find(dn)),
+  };
+  const chooser = new Chooser(inputs.answers);
+  const chosen = [...renamings.bySchool].flatMap(([school, renaming], place) => {
+    inputs.progress(place);
+    return chooseSearches(school, renaming, shared, inputs, chooser) ?? [];
+  });
+  if (!chosen.some(({ settings }) => settings.length)) return undefined;
+  const nesting = isNested
+    ? [finding('AD_NestedGroups', 'true', clues.stated('AD_NestedGroups')?.sources ?? [], "it fits the groups' sizes")]
+    : [];
+  const settings = [...chosen.flatMap((searches) => searches.settings), ...renamings.settings, ...nesting];
+  return { ...together(chosen, inputs), settings, doubts: chooser.doubts };
+}
+
+function chooseSearches(
+  school: SchoolGroups,
+  renaming: Renaming,
+  shared: Shared,
+  { filters, holdings }: ObjectInputs,
+  chooser: Chooser,
+): SchoolSearches | undefined {
+  const name = namer(school, renaming, shared.counted);
+  const seeds = name(school.objects.map(({ group }) => group)).filter(({ gap }) => isNear(gap));
+  const old = filters.filter(
+    (filter) =>
+      fold(filter.school?.id ?? school.id) === fold(school.id) && seeds.some(({ group }) => filter.groups.has(group)),
+  );
+  const scopeInputs: ScopeInputs = {
+    ...shared,
+    schoolId: school.id,
+    seeds: seeds.map(({ group }) => group),
+    traits: [...old, ...shared.traits.of(seeds, affixesAt(school))],
+    most: 2 * school.listed.length + 10,
+  };
+  const margins = { slack: few(school.listed.length) + 0.5, tie: 0.25 };
+  const chosen = chooser.choose(
+    `the groups of ${school.name}`,
+    searchCandidates(school, scopeInputs, name, holdings),
+    margins,
+  );
+  if (chosen && isGuessed(chosen)) confirmGuess(chosen, seeds, chooser);
+  return chosen;
+}
+
+/** Each group is renamed once. */
+function namer(
+  school: SchoolGroups,
+  renaming: Renaming,
+  counted: readonly Counted[],
+): (groups: readonly Group[]) => Named[] {
+  const known = new Map<Group, Named>();
+  return (groups) => {
+    const fresh = groups.flatMap((group) => (known.has(group) ? [] : (counted[group.index] ?? [])));
+    if (fresh.length) for (const named of nameObjects(fresh, school, renaming)) known.set(named.group, named);
+    return groups.flatMap((group) => known.get(group) ?? []);
+  };
+}
+
+/** With the old config's searches, a difference is the file's age. With searches of ours, it may be our mistake. */
+function confirmGuess({ school, groups }: SchoolSearches, seeds: readonly Named[], chooser: Chooser): void {
+  const found = [...groups.class, ...groups.group];
+  const namesakes = groupBy(
+    found.filter(({ members }) => members.length),
+    ({ key }) => key,
+  );
+  const list = [
+    ...found.filter(isStranger).map(({ group }) => `${group.cn} would be sent, but is not in the file`),
+    ...[...namesakes]
+      .filter(([key, { length }]) => length > (school.listedByName.get(key)?.length ?? length))
+      .map(([key]) => `two groups would be called ${key}`),
+    ...seeds
+      .filter(({ key }) => !found.some((other) => other.key === key))
+      .map(({ group }) => `${group.cn} is in the file, but would not be sent`),
+    ...groups.group
+      .filter(({ isClassLike }) => isClassLike && !groups.class.length)
+      .map(({ group }) => `${group.cn} would be a teaching group, not a class`),
+  ];
+  const text = `No search that AdSync can find gives just the groups of ${school.name}.`;
+  if (list.length) chooser.confirm({ id: `searches at ${school.id}`, text, list }, 'Take the nearest');
+}
+
+function together(chosen: readonly SchoolSearches[], { holdings }: Evidence): Omit<Grouping, 'settings'> {
+  const memberships = byRole((): Record<GroupKind, Memberships> => ({
+    class: new Memberships(),
+    group: new Memberships(),
+  }));
+  const classes = new Map<User, string | undefined>();
+  const all = chosen.flatMap(({ school, groups }) =>
+    KINDS.flatMap((kind) => groups[kind].map((named) => ({ kind, named, key: groupKey(school.name, named.name) }))),
+  );
+  for (const { kind, named, key } of all) {
+    for (const user of named.members) {
+      classes.set(user, classes.get(user) ?? (kind === 'class' ? named.name : undefined));
+      const role = holdings.byUser.get(user)?.role;
+      if (role) memberships[role][kind].add(key, user);
+    }
+  }
+  const listed = sizesOf(holdings.groups ?? []);
+  const misfitOf = (role: Role): number =>
+    sizeMisfit(
+      listed[role],
+      KINDS.map((kind) => memberships[role][kind].sizes),
+    );
+  return {
+    model: 2,
+    columns: [],
+    objects: new Set(all.map(({ named }) => named.group)),
+    misfit: misfitOf('student') + misfitOf('teacher'),
+    guesses: (GUESSES * chosen.filter(isGuessed).length) / chosen.length,
+    hasGroup: (user) => classes.has(user),
+    classOf: (user) => classes.get(user),
+    outcome: () =>
+      outcomeOf(
+        byRole((role) => ({ class: memberships[role].class.signature(), group: memberships[role].group.signature() })),
+      ),
+  };
+}

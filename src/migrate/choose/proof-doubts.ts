@@ -1,0 +1,102 @@
+import { groupBy } from '../../base/collections.ts';
+import { countOf } from '../../base/text.ts';
+import { fingerprint } from '../../config/files/old-keys.ts';
+import { nameKey } from '../../roster/entry.ts';
+import { fullName, ROLE_WORD } from '../../roster/model.ts';
+import { type KeepOut, keepOutRules } from '../candidates/people/keep-out.ts';
+import type { Evidence } from '../evidence/evidence.ts';
+import type { Proposal } from '../old/proposal.ts';
+import { describe, type Proof } from '../score/proof.ts';
+import type { Doubt, Option } from './chooser.ts';
+import type { Fit } from './fit.ts';
+import { A_SCHOOL } from './selection.ts';
+
+const MOST_RULES = 4;
+
+type Unlisted = Proof['unlisted'];
+
+/**
+ * What the proof leaves for the administrator. `mayName` is false while an old key that may keep people out has no
+ * place, since the newcomers may be just those people.
+ */
+export function doubtsAbout(proof: Proof, fit: Fit, evidence: Evidence, mayName: boolean): Doubt[] {
+  return [
+    ...mismatch(proof),
+    ...dropped(proof, fit, mayName),
+    ...newcomers(proof, fit, evidence, mayName && proof.holds),
+  ];
+}
+
+function mismatch({ holds, people, groups }: Proof): Doubt[] {
+  const remedy = groups ? 'Export it again if it is old' : 'Give the file of groups too';
+  const text = `These settings are too far from the file to count as proved. ${remedy}, or set what is wrong by hand.`;
+  const id = `mismatch ${people.given} ${groups?.given}`;
+  return holds ? [] : [{ id, text, options: [{ label: 'Take them all the same' }] }];
+}
+
+function dropped(proof: Proof, { selection }: Fit, mayName: boolean): Doubt[] {
+  const people = proof.dropped.filter(({ user, role }) => user && role && selection.mayWrong(user, role));
+  const list = people.map((held) => describe(held)).map(({ subject, detail }) => `${subject}: ${detail}`);
+  const text = `${countOf(people.length, 'person', 'people')} in Skolon would lose the account, though still in the directory with a class or group.`;
+  const options = [{ label: 'That is right: let the accounts go' }];
+  return people.length ? [{ id: `dropped ${fingerprint(list.join())}`, text, list: mayName ? list : [], options }] : [];
+}
+
+/** Those whom Skolon would import, and those it would not but who may be protected, or a whole school without its groups. */
+function newcomers({ unlisted }: Proof, fit: Fit, evidence: Evidence, mayName: boolean): Doubt[] {
+  const hidden = new Set(
+    keepOutRules(unlisted, evidence).flatMap(({ isProtective, covered }) => (isProtective ? covered : [])),
+  );
+  const foreign = new Set(atOtherSchools(unlisted, fit));
+  const people = unlisted.filter((each) => each.person.groups.length || hidden.has(each) || foreign.has(each));
+  if (!people.length) return [];
+  const named = mayName ? people.filter((each) => !hidden.has(each)) : [];
+  const unnamed = people.length - named.length;
+  return [
+    {
+      id: `newcomers ${fingerprint(people.map(({ user }) => user.id).join())}`,
+      text: `${countOf(people.length, 'person', 'people')} would be sent but ${people.length > 1 ? 'are' : 'is'} not in the file, and may have been kept out on purpose, as for a protected identity.`,
+      list: [
+        ...named.map(
+          ({ person }) =>
+            `${person.email ?? person.account}: ${fullName(person)}, ${ROLE_WORD[person.role]} at ${person.schools.map(({ name }) => name).join(', ')}`,
+        ),
+        ...(unnamed ? [`${unnamed} who may be protected, and so ${unnamed > 1 ? 'are' : 'is'} not named`] : []),
+      ],
+      options: [
+        ...onlySchools(foreign.size, fit),
+        ...keepOutRules(people, evidence).slice(0, MOST_RULES).map(optionFor),
+        { label: 'Send them: they are new' },
+      ],
+    },
+  ];
+}
+
+/** Everyone at the schools that the file lacks, if any of those has enough pupils to be a school. */
+function atOtherSchools(unlisted: Unlisted, { schools }: Fit): Unlisted {
+  const foreign = unlisted.filter(
+    ({ person }) => schools && !person.schools.some(({ id }) => schools.names.has(nameKey(id))),
+  );
+  const pupils = groupBy(
+    foreign.filter(({ role }) => role === 'student'),
+    ({ person }) => person.schools[0],
+  );
+  return [...pupils.values()].some(({ length }) => length >= A_SCHOOL) ? foreign : [];
+}
+
+function onlySchools(count: number, { schools }: Fit): Option[] {
+  const value = [...(schools?.names.values() ?? [])].map(({ id }) => id).join();
+  const label = `Keep out the ${count} at other schools, if Skolon has none of those: Schools = ${value}`;
+  return count ? [{ label, proposals: [chosen('Schools', value)] }] : [];
+}
+
+function optionFor({ settings, value, covered }: KeepOut): Option {
+  return {
+    label: `Keep out ${covered.length}: ${settings.join(' and ')} = ${value}`,
+    proposals: settings.map((setting) => chosen(setting, value)),
+  };
+}
+
+function chosen(setting: string, value: string): Proposal {
+  return { setting, value, sources: [], evidence: ['you chose it'] };
+}

@@ -1,0 +1,98 @@
+import { getOrAdd, groupBy } from '../../base/collections.ts';
+import { fold } from '../../base/text.ts';
+import { ROLES, type Role } from '../../roster/model.ts';
+import { ROLE_NAMES } from '../../skolon/validation/compare.ts';
+import type { ListedGroup, ListedUser, ValidationFile } from '../../skolon/validation/file.ts';
+import { LEAVERS } from '../old/vocabulary.ts';
+import type { Census, User } from './census.ts';
+import { findUsers } from './find-users.ts';
+import { isUnder } from './ou-tree.ts';
+import type { Column } from './table.ts';
+
+/** One person in Skolon, who may have a row for each school. */
+export interface Held {
+  readonly email: string;
+  readonly userName: string;
+  /** Undefined for an administrator or the like. */
+  readonly role: Role | undefined;
+  /** By name. */
+  readonly schools: readonly string[];
+  user?: User;
+}
+
+export interface Found extends Held {
+  readonly user: User;
+}
+
+/** What Skolon holds, tied to the directory's users. */
+export interface Holdings {
+  readonly people: readonly Held[];
+  /** Undefined if no file lists groups. */
+  readonly groups: readonly ListedGroup[] | undefined;
+  readonly byUser: ReadonlyMap<User, Held>;
+  /** Those who are in the directory. */
+  readonly found: Readonly<Record<Role, readonly Found[]>>;
+  /** Less those who seem to have left since the file was made. */
+  readonly current: Readonly<Record<Role, readonly Found[]>>;
+  /** The attributes in which someone has an address that the file lists. */
+  readonly addressColumns: readonly Column[];
+  readonly seemsGone: (user: User) => boolean;
+}
+
+export function holdingsOf({ users = [], groups }: ValidationFile, census: Census): Holdings {
+  const people = peopleIn(users, groups ?? []);
+  const { byUser, addressColumns } = findUsers(people, census);
+  const found = byRole((role) => people.filter((held): held is Found => held.role === role && Boolean(held.user)));
+  const seemsGone = leaverTest(census, byUser);
+  const current = byRole((role) => found[role].filter(({ user }) => !seemsGone(user)));
+  return { people, groups, byUser, found, current, addressColumns, seemsGone };
+}
+
+export function byRole<T>(make: (role: Role) => T): Record<Role, T> {
+  return { student: make('student'), teacher: make('teacher') };
+}
+
+/** An OU's name counts only if few of Skolon's people are there, since a school may be called Gamla skolan. */
+function leaverTest(census: Census, byUser: ReadonlyMap<User, Held>): (user: User) => boolean {
+  const held = [...byUser.keys()];
+  const leaverOus = census.ous.all().filter((ou) => {
+    const only = new Set([ou]);
+    return (
+      ou.parent && LEAVERS.test(ou.name) && held.filter((user) => isUnder(user.ou, only)).length * 10 < held.length
+    );
+  });
+  const bases = new Set(leaverOus);
+  return (user) => user.isDisabled || user.isExpired || isUnder(user.ou, bases);
+}
+
+function peopleIn(users: readonly ListedUser[], groups: readonly ListedGroup[]): Held[] {
+  const schoolsIn = schoolSplitter(users, groups);
+  return [...groupBy(users, ({ email, userName }) => fold(`${email}\n${userName}`)).values()].map((rows) => {
+    const [{ email, userName, school }] = rows as [ListedUser];
+    return {
+      email,
+      userName,
+      role: ROLES.find((role) => rows.some((row) => ROLE_NAMES[role].test(row.role))),
+      schools: rows.length === 1 ? schoolsIn(school) : [...new Set(rows.flatMap((row) => schoolsIn(row.school)))],
+      user: undefined,
+    };
+  });
+}
+
+/** One cell may list several schools, but a name may also hold a comma. */
+function schoolSplitter(users: readonly ListedUser[], groups: readonly ListedGroup[]): (cell: string) => string[] {
+  const ofGroups = new Set(groups.map(({ school }) => school));
+  const cells = new Set([...ofGroups, ...users.map(({ school }) => school)]);
+  const split = (cell: string): string[] => {
+    const parts = cell.split(/\s*[,;|]\s*/);
+    return !ofGroups.has(cell) && parts.some((part) => cells.has(part)) ? parts.filter(Boolean) : [cell];
+  };
+  const known = new Map<string, string[]>();
+  return (cell) => getOrAdd(known, cell, split);
+}
+
+/** At most so many, evenly spread. */
+export function sampleOf<T>(items: readonly T[], size = 500): readonly T[] {
+  const step = Math.ceil(items.length / size);
+  return items.filter((_, place) => place % step === 0);
+}

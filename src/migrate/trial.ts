@@ -1,0 +1,37 @@
+import type { Log } from '../base/log.ts';
+import type { Config } from '../config/files/load.ts';
+import { SettingsReader } from '../config/reader.ts';
+import { readSource } from '../config/settings.ts';
+import { fetchRoster } from '../directory/read-roster.ts';
+import { countRoster, type RosterCounts } from '../roster/counts.ts';
+import type { Problem } from '../roster/problems.ts';
+import type { Fit } from './choose/fit.ts';
+import type { Evidence } from './evidence/evidence.ts';
+import { type Proof, prove } from './score/proof.ts';
+
+/** What a sync would do with the new settings. */
+export interface Trial {
+  /** With any of these there is no roster. */
+  readonly mistakes: readonly string[];
+  readonly warnings: readonly string[];
+  readonly problems: readonly Problem[];
+  readonly counts?: RosterCounts;
+  readonly excluded?: number;
+  readonly proof?: Proof;
+}
+
+/** The roster is read just as a sync reads it, so the proof cannot disagree with one. */
+export async function tryOut(
+  config: Config,
+  fit: Fit | undefined,
+  evidence: Evidence | undefined,
+  log: Log,
+): Promise<Trial> {
+  const reader = new SettingsReader(config);
+  const source = readSource(reader);
+  const [mistakes, warnings] = [[...reader.mistakes], [...reader.warnings]];
+  if (mistakes.length) return { mistakes, warnings, problems: [] };
+  const { roster, problems, excluded } = await fetchRoster(source, log);
+  const proof = fit && evidence && prove(roster, evidence, fit.selection.isUnnamed);
+  return { mistakes, warnings, problems, excluded, counts: countRoster(roster), proof };
+}
