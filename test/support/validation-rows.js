@@ -3,8 +3,8 @@ const TIMES = ['2026-08-17 03:00', '2026-12-20 03:00'];
 /** An invented validation file for a JSON export: what Skolon would list if it held that roster. */
 export function validationRows({ people, schools, groups }) {
   const nameOf = (id) => schools.find((school) => school.id === id).name;
-  const count = (members, role) =>
-    people.filter((person) => person.role === role && members.includes(person.id)).length;
+  const roles = new Map(people.map(({ id, role }) => [id, role]));
+  const count = (members, role) => members.filter((id) => roles.get(id) === role).length;
   const imported = people.filter((person) => person.groups.length);
   return {
     users: [
