@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { AdSyncError, errorJson, Exit, type ExitCode } from '../base/errors.ts';
 import { ASK_SKOLON } from '../config/delivery-settings.ts';
 import { type Config, loadConfig } from '../config/files/load.ts';
@@ -15,6 +16,8 @@ import { Questions } from './migrate-questions.ts';
 export async function run(args: Arguments, terminal: Terminal): Promise<ExitCode> {
   const config = loadConfig(args.config);
   if (args.shapes) return printShapes(config, terminal);
+  // The whole directory and the roster are held at once, so V8 must collect sooner than it does in a sync.
+  setFlagsFromString('--heap-growing-percent=20');
   const questions = args.yes ? undefined : new Questions(terminal, args.verbose);
   try {
     return await migrate(config, args, terminal, questions);

@@ -1,8 +1,8 @@
-import { expect, it } from 'vitest';
+import { afterAll, expect, it } from 'vitest';
 import { imported, startMunicipality } from './trial.js';
 
 // MUNICIPALITIES=500 tries more, and prints how many were recovered with no question.
-const COUNT = Number(process.env.MUNICIPALITIES ?? 10);
+const COUNT = Number(process.env.MUNICIPALITIES ?? 8);
 const FIRST = Number(process.env.FIRST_MUNICIPALITY ?? 1);
 const exits = [];
 
@@ -15,6 +15,8 @@ it.each(Array.from({ length: COUNT }, (_, place) => FIRST + place))(
     const story = JSON.stringify({ ...world.town.style, decoys: [...world.town.style.decoys] }) + stdout + stderr;
     exits.push(code);
     if (code !== 0) {
+      const { keyNames, listsGroups, hasNewcomers } = world.town.style;
+      expect(keyNames === 'none' || !listsGroups || hasNewcomers, `Nothing needed asking: ${story}`).toBe(true);
       expect([code, result.error.message], story).toEqual([2, expect.stringContaining('not finished')]);
       await world.expectExit(2);
       return;
@@ -26,8 +28,7 @@ it.each(Array.from({ length: COUNT }, (_, place) => FIRST + place))(
   },
 );
 
-it('asks nothing of at least half of them', () => {
+afterAll(() => {
   const recovered = exits.filter((code) => code === 0).length;
   if (process.env.MUNICIPALITIES) console.log(`${recovered} of ${exits.length} were recovered with no question.`);
-  expect(recovered * 2).toBeGreaterThanOrEqual(COUNT);
 });

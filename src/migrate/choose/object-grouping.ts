@@ -11,7 +11,7 @@ import {
   type SchoolSearches,
   searchCandidates,
 } from '../candidates/groups/object-groups.ts';
-import { affixesAt, findRenamings, type Renaming } from '../candidates/groups/renames.ts';
+import { type Affix, findRenamings, type Renaming } from '../candidates/groups/renames.ts';
 import {
   type Counted,
   countGroups,
@@ -51,6 +51,7 @@ export interface ObjectGrouping extends Grouping {
 interface Shared extends Pick<ScopeInputs, 'census' | 'subtrees' | 'places'> {
   readonly counted: readonly Counted[];
   readonly traits: Traits;
+  readonly affixes: ReadonlyMap<SchoolGroups, readonly Affix[]>;
 }
 
 /** Model 2: the best searches for each school, put together. */
@@ -62,6 +63,7 @@ export function objectGrouping(inputs: ObjectInputs, isNested: boolean): ObjectG
     census,
     counted,
     traits: new Traits(census),
+    affixes: renamings.affixes,
     subtrees: bySubtree(census.groups, ({ ou }) => ou),
     places: groupBy(inputs.places, ({ dn }) => census.ous.find(dn)),
   };
@@ -95,7 +97,7 @@ function chooseSearches(
     ...shared,
     schoolId: school.id,
     seeds: seeds.map(({ group }) => group),
-    traits: [...old, ...shared.traits.of(seeds, affixesAt(school))],
+    traits: [...old, ...shared.traits.of(seeds, shared.affixes.get(school) ?? [])],
     most: 2 * school.listed.length + 10,
   };
   const margins = { slack: few(school.listed.length) + 0.5, tie: 0.25 };

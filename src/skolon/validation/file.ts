@@ -70,7 +70,8 @@ export async function readValidationFiles(paths: readonly string[]): Promise<Val
 function readTables(sheet: Sheet, file: ValidationFile, path: string): void {
   let header: Header | undefined;
   for (const [index, row] of sheet.entries()) {
-    const found = headerOf(row);
+    // Of a city's rows, few are worth a closer look.
+    const found = row.some((cell) => cell.includes('@')) ? {} : headerOf(row);
     if (sizeOf(found) >= 3) {
       if (missingFrom(found).length) throw missingColumns(path, found);
       header = found;

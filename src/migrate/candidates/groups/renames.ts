@@ -30,7 +30,7 @@ const NO_RENAMING: Renaming = { pattern: '', replacement: '', sources: [] };
 export function findRenamings(
   schools: readonly SchoolGroups[],
   clues: Clues,
-): { settings: Proposal[]; bySchool: Map<SchoolGroups, Renaming> } {
+): { settings: Proposal[]; bySchool: Map<SchoolGroups, Renaming>; affixes: Map<SchoolGroups, Affix[]> } {
   const affixes = new Map(schools.map((school) => [school, affixesAt(school)]));
   const general = [
     ...oldRenamings(clues, undefined),
@@ -52,7 +52,7 @@ export function findRenamings(
       .filter(([, renaming]) => renaming !== shared)
       .flatMap(([{ id }, renaming]) => settingsFor(renaming, schoolKey(id, 'NameRegex'), schoolKey(id, 'NameReplace'))),
   ];
-  return { settings, bySchool };
+  return { settings, bySchool, affixes };
 }
 
 /** A pattern that cannot be used renames nothing. */
@@ -83,6 +83,7 @@ function settingsFor(
 
 /** How many of the school's groups in the file get no object of that name and about that size. */
 function unnamed(school: SchoolGroups, renaming: Renaming): number {
+  if (!school.objects.length) return school.listedByName.size;
   const names = rename(
     renaming,
     school.objects.map(({ group }) => group.cn),
@@ -115,12 +116,15 @@ function oldRenamings(clues: Clues, schoolId: string | undefined): Renaming[] {
 }
 
 /** For each of the file's groups, from the object that holds its name and is nearest in size. */
-export function affixesAt({ listed, objects }: SchoolGroups): Affix[] {
+function affixesAt({ listed, objects }: SchoolGroups): Affix[] {
+  const spaced = objects.map((object) => ({ object, cn: object.group.cn.replaceAll('_', ' ') }));
   return listed.flatMap((wanted) => {
-    const placeIn = (cn: string): number => cn.replaceAll('_', ' ').lastIndexOf(wanted.name.replaceAll('_', ' '));
-    const holders = objects.filter((object) => isNear(sizeGap(wanted, object)) && placeIn(object.group.cn) !== -1);
-    const cn = cheapest(holders, (object) => sizeGap(wanted, object) + object.group.cn.length / 1000)?.group.cn;
-    return cn ? { prefix: cn.slice(0, placeIn(cn)), suffix: cn.slice(placeIn(cn) + wanted.name.length) } : [];
+    const name = wanted.name.replaceAll('_', ' ');
+    const holders = spaced.filter(({ object, cn }) => cn.includes(name) && isNear(sizeGap(wanted, object)));
+    const best = cheapest(holders, ({ object, cn }) => sizeGap(wanted, object) + cn.length / 1000);
+    if (!best) return [];
+    const [{ cn }, at] = [best.object.group, best.cn.lastIndexOf(name)];
+    return { prefix: cn.slice(0, at), suffix: cn.slice(at + name.length) };
   });
 }
 

@@ -6,6 +6,7 @@ import { clauseText } from '../filter-text.ts';
 import type { Affix } from './renames.ts';
 
 const MOST_TRAITS = 6;
+const INDEXED_LETTERS = 4;
 
 /** A filter for groups, with all that it matches. */
 export interface Trait {
@@ -16,15 +17,15 @@ export interface Trait {
   readonly kind?: SearchPart['kind'];
 }
 
-type Test = readonly [text: string, fits: (group: Group) => boolean];
+type Test = readonly [text: string, find: () => Group[]];
 
 /** What groups have in common: the start or end of the cn, or an attribute's value. */
 export class Traits {
   private readonly known = new Map<string, Trait>();
-  private readonly names: readonly string[];
+  private readonly byStart: ReadonlyMap<string, Group[]>;
 
   constructor(private readonly census: Census) {
-    this.names = census.groups.map(({ cn }) => fold(cn));
+    this.byStart = groupBy(census.groups, ({ cn }) => fold(cn.slice(0, INDEXED_LETTERS)));
   }
 
   /** The commonest among these. Classes are few beside the teaching groups, so theirs are counted apart. */
@@ -39,9 +40,7 @@ export class Traits {
       return ranked.slice(0, MOST_TRAITS).flatMap((same) => same.slice(0, 1));
     });
     return [...new Map(tests)]
-      .map(([text, fits]) =>
-        getOrAdd(this.known, text, () => ({ text, groups: new Set(this.census.groups.filter(fits)) })),
-      )
+      .map(([text, find]) => getOrAdd(this.known, text, () => ({ text, groups: new Set(find()) })))
       .filter(({ text, groups: matched }) => matched.size > 1 || text.startsWith('(cn='));
   }
 
@@ -49,25 +48,35 @@ export class Traits {
     const upToSigns = [...cn.matchAll(/[^\p{L}\d]+(?=.)/gu)].map(({ index, 0: sign }) =>
       cn.slice(0, index + sign.length),
     );
-    const nameOf = ({ index }: Group): string => this.names[index] ?? '';
+    const ownStarts = [...starts.filter((start) => cn.startsWith(start)), ...upToSigns.slice(0, 3).reverse()];
     return [
-      ...[...starts.filter((start) => cn.startsWith(start)), ...upToSigns.reverse().slice(-3)].map((start): Test => {
-        const folded = fold(start);
-        return [clauseText('cn', [start, '']), (group) => nameOf(group).startsWith(folded)];
-      }),
+      ...ownStarts.map((start): Test => [clauseText('cn', [start, '']), () => this.startingWith(fold(start))]),
       ...ends
         .filter((end) => cn.endsWith(end))
-        .map((end): Test => [clauseText('cn', ['', end]), (group) => nameOf(group).endsWith(fold(end))]),
+        .map((end): Test => [
+          clauseText('cn', ['', end]),
+          () => this.census.groups.filter((group) => fold(group.cn).endsWith(fold(end))),
+        ]),
     ];
   }
 
+  private startingWith(start: string): Group[] {
+    const groups =
+      start.length < INDEXED_LETTERS ? this.census.groups : this.byStart.get(start.slice(0, INDEXED_LETTERS));
+    return groups?.filter(({ cn }) => fold(cn).startsWith(start)) ?? [];
+  }
+
   private attributeTests(group: Group): Test[] {
-    return this.census.groupAttributes.columns
+    const { groupAttributes, groups } = this.census;
+    return groupAttributes.columns
       .filter(({ name }) => !/^(memberOf|managedby)$/.test(name))
       .flatMap((column) =>
         column
           .of(group)
-          .map((value): Test => [clauseText(column.name, [value]), (other) => column.of(other).includes(value)]),
+          .map((value): Test => [
+            clauseText(column.name, [value]),
+            () => groups.filter((other) => column.of(other).includes(value)),
+          ]),
       );
   }
 }
