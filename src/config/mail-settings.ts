@@ -1,0 +1,70 @@
+import { dirname } from 'node:path';
+import { AdSyncError } from '../base/errors.ts';
+import { resolveFrom } from '../base/paths.ts';
+import { originOf } from './files/app-settings.ts';
+import { attributeOf, childrenNamed, type Element, parseXml, readXmlText } from './files/xml.ts';
+import { type Mailbox, mailbox, type SmtpAddress } from './keys/notify.ts';
+import { BadValue, wholeNumber } from './keys/values.ts';
+import type { SettingsReader } from './reader.ts';
+
+// .NET's own <system.net><mailSettings>, which the old module's config may have.
+
+export interface SmtpServer extends SmtpAddress {
+  readonly password: string | undefined;
+  /** What this computer calls itself to the server. */
+  readonly clientName?: string;
+}
+
+export function dotnetSender(reader: SettingsReader): Mailbox | undefined {
+  return fromSmtpSection(reader, (smtp) => {
+    const from = attributeOf(smtp, 'from')?.trim();
+    return from ? mailbox(from) : undefined;
+  });
+}
+
+export function dotnetServer(reader: SettingsReader): SmtpServer | undefined {
+  return fromSmtpSection(reader, (smtp) => {
+    if (/pickup/i.test(attributeOf(smtp, 'deliveryMethod') ?? ''))
+      throw new BadValue('AdSync does not write to a pickup folder. Name the mail server in SmtpUrl');
+    const [network] = childrenNamed(smtp, 'network');
+    const text = (name: string): string | undefined => attributeOf(network, name)?.trim() || undefined;
+    const isOn = (name: string): boolean => text(name)?.toLowerCase() === 'true';
+    const host = text('host');
+    if (!host) return undefined;
+    const port = wholeNumber(1, 65535)(text('port') ?? '25', '');
+    return {
+      host,
+      port,
+      // 465 never speaks STARTTLS, whatever .NET would try.
+      tls: port === 465 ? 'implicit' : isOn('enableSsl') ? 'required' : 'if-offered',
+      // .NET then logs on as the process, and passes over the name. AdSync cannot, and tries with no logon.
+      user: isOn('defaultCredentials') ? undefined : text('userName'),
+      password: attributeOf(network, 'password') || undefined,
+      clientName: text('clientDomain'),
+    };
+  });
+}
+
+function fromSmtpSection<T>(reader: SettingsReader, read: (smtp: Element) => T): T | undefined {
+  const [section] = [reader.config.localRoot, reader.config.mainRoot]
+    .flatMap((root) => childrenNamed(root, 'system.net'))
+    .flatMap((net) => childrenNamed(net, 'mailSettings'))
+    .flatMap((settings) => childrenNamed(settings, 'smtp'));
+  if (!section) return undefined;
+  try {
+    return read(opened(section));
+  } catch (error) {
+    if (!(error instanceof BadValue || error instanceof AdSyncError)) throw error;
+    reader.mistakes.add(`<mailSettings> (${originOf(section)}): ${error.message.replace(/\.$/, '')}.`);
+    return undefined;
+  }
+}
+
+function opened(section: Element): Element {
+  const source = attributeOf(section, 'configSource')?.trim();
+  const path = source && resolveFrom(dirname(section.file), source);
+  const smtp = path ? parseXml(readXmlText(path), path) : section;
+  if (attributeOf(smtp, 'configProtectionProvider'))
+    throw new BadValue('the section is encrypted. Set SmtpUrl, SmtpPassword and NotifyFrom instead');
+  return smtp;
+}
