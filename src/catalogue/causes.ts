@@ -18,6 +18,8 @@ export interface Cause {
     | 'memberships';
   /** It follows a number: "143 moved to OU=Slutat". */
   readonly text: Phrase;
+  /** For a mail, where the text quotes something that could name a pupil. */
+  readonly discreet?: Phrase;
 }
 
 const cause = (code: Cause['code'], en: string, sv: string): Cause => ({ code, text: say(en, sv) });
@@ -37,12 +39,14 @@ export const CAUSES = {
   disabled: cause('disabled', 'disabled', 'har inaktiverats'),
   expired: cause('expired', 'expired', 'har ett konto som gått ut'),
   moved: (ou: string): Cause => cause('moved', `moved to ${ou}`, `har flyttats till ${ou}`),
-  filtered: (conditions: string, setting: string): Cause =>
-    cause(
+  filtered: (conditions: string, setting: string): Cause => ({
+    ...cause(
       'filtered',
       `filtered out by ${conditions} in ${setting}`,
       `har filtrerats bort av ${conditions} i ${setting}`,
     ),
+    discreet: say(`filtered out by ${setting}`, `har filtrerats bort av ${setting}`),
+  }),
   schoolNotListed: cause(
     'school-not-listed',
     'only at schools that are not in Schools',

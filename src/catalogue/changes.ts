@@ -21,6 +21,6 @@ export const CHANGES = {
   ),
   was: (is: Phrase, was: Phrase): Phrase => say(`${is.en}; was ${was.en}`, `${is.sv}; var ${was.sv}`),
   graceUntil: (date: string): Phrase =>
-    say(`sent as last delivered until ${date}`, `skickas som senast till och med ${date}`),
-  held: say('held, and sent as last delivered', 'hålls kvar och skickas som senast'),
+    say(`sent as last delivered until ${date}`, `skickas som förut till och med ${date}`),
+  held: say('held, and sent as last delivered', 'hålls kvar och skickas som förut'),
 };

@@ -1,10 +1,12 @@
 import { counted } from './nouns.ts';
 import { listed, type Phrase, say } from './phrase.ts';
 
+const IN_SWEDISH: Partial<Record<string, string>> = { givenName: 'förnamn (givenName)', sn: 'efternamn (sn)' };
+
 /** What is wrong in one record, beside its problem's title. */
 export const DETAILS = {
   lacks: (attributes: readonly string[]): Phrase =>
-    say(`no ${attributes.join(' or ')}`, `${attributes.join(' och ')} saknas`),
+    say(`no ${attributes.join(' or ')}`, `${attributes.map((name) => IN_SWEDISH[name] ?? name).join(' och ')} saknas`),
   empty: (attribute: string): Phrase => say(`${attribute} is empty`, `${attribute} är tomt`),
   inNoUserOu: say("in no school's UserOU", 'ligger inte i någon skolas UserOU'),
   notPhone: (attribute: string): Phrase =>

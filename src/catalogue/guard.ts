@@ -114,7 +114,7 @@ export const GUARD = {
     const long = counted(days, 'day');
     return say(
       `The guard holds some changes back, and lets all else through. The hold has lasted ${long.en}, since ${since}.`,
-      `Skyddet håller kvar vissa ändringar och släpper igenom allt annat. Det har pågått i ${long.sv}, sedan ${since}.`,
+      `Skyddet håller kvar vissa ändringar och släpper igenom allt annat. Det har pågått ${days ? `i ${long.sv}, ` : ''}sedan ${since}.`,
     );
   },
   advice: say(

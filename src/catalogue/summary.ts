@@ -89,3 +89,8 @@ export function excludedInSkolon(count: number): Phrase {
     `${count} ${count === 1 ? 'undantagen person' : 'undantagna personer'} finns kvar i Skolon tills en leverans har gjorts.`,
   );
 }
+
+export const UNGUARDED = say(
+  "Nothing has been delivered before, so the guard cannot tell who would lose their account. Export Skolon's validation file, and name it in SkolonValidationFile.",
+  'Inget har levererats tidigare, så skyddet kan inte se vilka som skulle förlora sitt konto. Exportera Skolons valideringsfil och ange den i SkolonValidationFile.',
+);

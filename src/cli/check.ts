@@ -4,16 +4,15 @@ import { countOf } from '../base/text.ts';
 import { check } from '../verify/check.ts';
 import type { Finding } from '../base/finding.ts';
 import type { Arguments } from './arguments.ts';
+import { printFinding } from './print-finding.ts';
 
-const COLOURS = { pass: undefined, note: 'yellow', fail: 'red' } as const;
-
-export async function run({ config }: Arguments, terminal: Terminal): Promise<ExitCode> {
+export async function run({ config, sendMail }: Arguments, terminal: Terminal): Promise<ExitCode> {
   const findings: Finding[] = [];
-  await check(config, terminal, (finding) => {
-    const { result, subject, message, remedy } = finding;
+  const found = (finding: Finding): void => {
     findings.push(finding);
-    terminal.print([`${result.toUpperCase()}  ${subject}: ${message}${remedy ? ` ${remedy}` : ''}`], COLOURS[result]);
-  });
+    printFinding(finding, terminal);
+  };
+  await check(config, terminal, found, { sendMail });
   const failures = findings.filter(({ result }) => result === 'fail');
   if (failures.length)
     terminal.print(['', `${countOf(failures.length, 'check')} failed. Nothing was uploaded.`], 'red');

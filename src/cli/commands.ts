@@ -37,6 +37,12 @@ export const COMMANDS: Record<string, Command> = {
     examples: [['approve', 'Go on at a new school year']],
     load: () => import('./approve.ts'),
   },
+  status: {
+    summary: 'Say in one line whether the last sync went well, for a monitor',
+    options: { 'max-age': { ...text('How many hours old the last sync may be'), default: '36' } },
+    examples: [['status', 'Exit 0 if the last sync was good and recent, else 8']],
+    load: () => import('./status.ts'),
+  },
   migrate: {
     summary: "Map an old config's keys onto AdSync's",
     options: {
@@ -52,7 +58,7 @@ export const COMMANDS: Record<string, Command> = {
     load: () => import('./migrate.ts'),
   },
   check: {
-    summary: 'Try each setting against the directory and the delivery',
+    summary: 'Try each setting against the directory, the delivery and the mail server',
     options: { 'send-mail': flag('Also send a test mail') },
     examples: [['check', 'Find the setting that is wrong']],
     load: () => import('./check.ts'),

@@ -5,6 +5,7 @@ import { REPORT_FILE } from '../report/status.ts';
 import { problemWarnings, shortAccount } from '../report/summary.ts';
 import type { Terminal } from '../report/terminal.ts';
 import { type RecordedRun, recordedSync } from '../sync/recorded-sync.ts';
+import { tellOfEarlyFailure } from '../sync/tell.ts';
 import { reportFailedSync } from '../windows/event-log.ts';
 import type { Arguments } from './arguments.ts';
 
@@ -16,7 +17,9 @@ export async function run({ config, dryRun = false, force = false }: Arguments, 
   try {
     recorded = await recordedSync(loadConfig(config), { dryRun, force }, terminal);
   } catch (error) {
-    noteInEventLog(asAdSyncError(error).exitCode);
+    const failure = asAdSyncError(error);
+    noteInEventLog(failure.exitCode);
+    if (!dryRun) await tellOfEarlyFailure(config, failure, terminal);
     throw error;
   }
   const { run: found, status, logFolder } = recorded;

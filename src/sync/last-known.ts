@@ -1,6 +1,7 @@
 import { sumOf } from '../base/collections.ts';
 import { AdSyncError, Exit } from '../base/errors.ts';
 import type { Log } from '../base/log.ts';
+import { UNGUARDED } from '../catalogue/summary.ts';
 import type { SyncSettings } from '../config/settings.ts';
 import { Gate } from '../directory/gate.ts';
 import { Searcher } from '../directory/searcher.ts';
@@ -21,10 +22,6 @@ export interface LastKnown {
   snapshot(roster: Roster, searcher: Searcher, gate: Gate): Snapshot | Promise<Snapshot>;
 }
 
-const UNGUARDED =
-  'Nothing has been delivered before, so the guard cannot tell who would lose their account. ' +
-  "Export Skolon's validation file, and name it in SkolonValidationFile.";
-
 export async function readLastKnown(
   { log: { folder }, validationFiles }: SyncSettings,
   lastSuccess: string | null,
@@ -32,7 +29,7 @@ export async function readLastKnown(
 ): Promise<LastKnown> {
   const state = readState(folder, lastSuccess);
   if (state.kind === 'first' && validationFiles.length) return fromValidationFiles(validationFiles);
-  if (state.kind === 'first') log.warn(UNGUARDED);
+  if (state.kind === 'first') log.warn(UNGUARDED.en);
   return { baseline: state, memory: state.memory, deliveredAt: state.deliveredAt, snapshot: () => state.snapshot };
 }
 

@@ -1,17 +1,16 @@
-import { join } from 'node:path';
-import { asAdSyncError, unwritableLogFolder } from '../base/errors.ts';
-import { writeAtomically } from '../base/files.ts';
+import { asAdSyncError, Exit } from '../base/errors.ts';
 import type { Log } from '../base/log.ts';
 import { excludedInSkolon } from '../catalogue/summary.ts';
 import type { Config } from '../config/files/load.ts';
+import { notifySettings } from '../config/notify-settings.ts';
 import { earlyLogSettings } from '../config/settings.ts';
 import { LogFile } from '../report/log-file.ts';
-import { reportHtml } from '../report/page/html.ts';
 import { Run, type SyncOptions } from '../report/run.ts';
-import { readPastRuns, REPORT_FILE, type Status, STATUS_FILE, statusOf } from '../report/status.ts';
-import { fullAccount } from '../report/summary.ts';
+import { readPastRuns, type Status } from '../report/status.ts';
 import { takeLock } from './lock.ts';
+import { Recorder } from './recorder.ts';
 import { sync } from './sync.ts';
+import { tellOfSync } from './tell.ts';
 
 export interface RecordedRun {
   readonly run: Run;
@@ -20,11 +19,12 @@ export interface RecordedRun {
 }
 
 /**
- * A sync under the lock, with its log, last-run.json and last-run.html. Once the lock is held a failure is recorded
- * and returned, not thrown.
+ * A sync under the lock, with its log, last-run.json and last-run.html, and then its mail and heartbeat. Once the lock
+ * is held a failure is recorded and returned, not thrown.
  */
 export async function recordedSync(config: Config, options: SyncOptions, terminal: Log): Promise<RecordedRun> {
   const settings = earlyLogSettings(config, terminal);
+  const notify = notifySettings(config);
   const { folder } = settings;
   const log = new LogFile(settings, terminal);
   log.detail(
@@ -37,43 +37,25 @@ export async function recordedSync(config: Config, options: SyncOptions, termina
 
   const past = readPastRuns(folder);
   const run = new Run(options, past, log.warnings);
-  // The first failure is the cause. Each later step is still tried, so that as much as possible is recorded.
-  const attempt = async (step: () => unknown): Promise<void> => {
-    try {
-      await step();
-    } catch (error) {
-      const failure = asAdSyncError(error);
-      if (run.error) terminal.warn(failure.message);
-      else run.error = failure;
-      log.failure(failure);
-    }
-  };
-  const status = (): Status => statusOf(run, past.history, log.path);
+  const recorder = new Recorder(run, past, { folder, language: notify.language, log, terminal });
+  await recorder.attempt(() => Promise.race([sync(config, run, log), strayException()]));
+  await recorder.attempt(() => {
+    if (run.excludedInSkolon) log.warn(excludedInSkolon(run.excludedInSkolon).en);
+    for (const mistake of notify.mistakes) log.warn(`${mistake} The sync does not depend on it.`);
+  });
+  await recorder.attempt(() => log.purge());
+  const status = await recorder.record();
 
-  await attempt(() => Promise.race([sync(config, run, log), strayException()]));
-  if (run.excludedInSkolon) await attempt(() => log.warn(excludedInSkolon(run.excludedInSkolon).en));
-  await attempt(() => log.purge());
-  await attempt(() =>
-    run.timed('report', () => {
-      log.lines(fullAccount(run, status()));
-      write(join(folder, REPORT_FILE), reportHtml(run, status()));
-    }),
-  );
-  const recorded = status();
-  await attempt(() => write(join(folder, STATUS_FILE), `${JSON.stringify(recorded, null, 2)}\n`));
+  if (!options.dryRun) {
+    const afterFailure = (past.lastSync?.exitCode ?? Exit.ok) !== Exit.ok;
+    await tellOfSync(notify, { run, status, logFolder: folder, report: recorder.report, afterFailure }, log);
+    recorder.addLateWarnings(status);
+  }
   release();
-  return { run, status: run.error && !recorded.error ? status() : recorded, logFolder: folder };
+  return { run, status, logFolder: folder };
 }
 
 /** What a library throws outside our calls would otherwise end the process with nothing recorded. */
 function strayException(): Promise<never> {
   return new Promise((_, reject) => process.once('uncaughtException', reject));
-}
-
-function write(path: string, text: string): void {
-  try {
-    writeAtomically(path, [text]);
-  } catch (error) {
-    throw unwritableLogFolder(path, error);
-  }
 }

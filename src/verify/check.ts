@@ -3,23 +3,34 @@ import { whyUnwritable } from '../base/files.ts';
 import { attempt, type Found, note, pass } from '../base/finding.ts';
 import type { Log } from '../base/log.ts';
 import { ASK_SKOLON } from '../config/delivery-settings.ts';
-import { loadConfig } from '../config/files/load.ts';
+import { type Config, loadConfig } from '../config/files/load.ts';
 import { type SyncSettings, syncSettings } from '../config/settings.ts';
 import { withDirectory } from '../directory/connect.ts';
 import { checkToken } from '../transport/https/transport.ts';
 import { checkDirectory } from './check-directory.ts';
 import { checkConfigName, checkPermissions } from './check-installation.ts';
+import { checkTelling } from './check-telling.ts';
 
-/** Tries every setting, and uploads nothing. */
-export async function check(configPath: string | undefined, terminal: Log, found: Found): Promise<void> {
+/** Tries every setting. It uploads nothing, and mails nothing unless asked to. */
+export async function check(
+  configPath: string | undefined,
+  terminal: Log,
+  found: Found,
+  { sendMail = false } = {},
+): Promise<void> {
+  const config = await attempt('Config', found, () => loadConfig(configPath));
+  if (!config) return;
+  await checkSync(config, terminal, found);
+  await checkTelling(config, sendMail, found);
+}
+
+async function checkSync(config: Config, terminal: Log, found: Found): Promise<void> {
   const logAs = (subject: string): Log => ({
     detail: (message) => terminal.detail(message),
     progress: (...progress) => terminal.progress(...progress),
     info: (message) => found(pass(subject, message)),
     warn: (message) => found(note(subject, message)),
   });
-  const config = await attempt('Config', found, () => loadConfig(configPath));
-  if (!config) return;
   const settings = await attempt('Config', found, () => {
     const read = syncSettings(config, logAs('Config'), { mustDeliver: false });
     found(

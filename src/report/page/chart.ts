@@ -1,5 +1,7 @@
-import { countOf } from '../../base/text.ts';
 import { showTime } from '../../base/time.ts';
+import { counted } from '../../catalogue/nouns.ts';
+import { OUTCOME_WORDS } from '../../catalogue/outcomes.ts';
+import { CHART } from '../../catalogue/page.ts';
 import type { Outcome } from '../outcome.ts';
 import type { PastRun } from '../status.ts';
 import { type Html, html } from './template.ts';
@@ -8,13 +10,7 @@ const SLOT = 26;
 const [LEFT, TOP, HEIGHT, WIDTH] = [60, 18, 100, 850];
 
 /** A sign as well as a colour, for print and for the colour-blind. */
-export const OUTCOMES: Record<Outcome, { word: string; sign: string }> = {
-  delivered: { word: 'Delivered', sign: '✓' },
-  'dry-run': { word: 'Dry run', sign: '○' },
-  held: { word: 'Held by the guard', sign: '‖' },
-  stopped: { word: 'Stopped by the guard', sign: '!' },
-  failed: { word: 'Failed', sign: '×' },
-};
+export const SIGNS: Record<Outcome, string> = { delivered: '✓', 'dry-run': '○', held: '‖', stopped: '!', failed: '×' };
 
 /** A bar for each run, as high as the number of people that it read. */
 export function historyChart(history: readonly PastRun[]): Html {
@@ -23,29 +19,25 @@ export function historyChart(history: readonly PastRun[]): Html {
   const bars = history.map((run, place) => {
     const [x, height] = [LEFT + place * SLOT, Math.max(2, Math.round(((run.people ?? 0) / most) * HEIGHT))];
     const dated = (history.length - 1 - place) % 5 === 0;
-    return html`<g class="${run.outcome}">
+    return html`<g class="${outcomeOf(run)}">
       <title>${describeRun(run)}</title>
       <rect x="${x + 3}" y="${bottom - height}" width="${SLOT - 6}" height="${height}" rx="2" />
-      <text x="${x + SLOT / 2}" y="${bottom - height - 4}" class="sign">${outcomeOf(run).sign}</text>
+      <text x="${x + SLOT / 2}" y="${bottom - height - 4}" class="sign">${SIGNS[outcomeOf(run)]}</text>
       ${dated && html`<text x="${x + SLOT / 2}" y="${bottom + 16}" class="date">${showTime(run.startedAt).slice(5, 10)}</text>`}
     </g>`;
   });
-  const key = Object.entries(OUTCOMES).map(
-    ([outcome, { word, sign }]) => html`<span class="${outcome}"><b>${sign}</b> ${word}</span>`,
+  const key = (Object.keys(SIGNS) as Outcome[]).map(
+    (outcome) => html`<span class="${outcome}"><b>${SIGNS[outcome]}</b> ${OUTCOME_WORDS[outcome]}</span>`,
   );
-  return html`<svg
-      viewBox="0 0 ${WIDTH} ${bottom + 22}"
-      role="img"
-      aria-label="People read in each run. The list below has the same figures."
-    >
+  return html`<svg viewBox="0 0 ${WIDTH} ${bottom + 22}" role="img" aria-label="${CHART.key} ${CHART.sameBelow}">
       <path d="M${LEFT} ${TOP}H${WIDTH}M${LEFT} ${bottom}H${WIDTH}" />
       <text x="${LEFT - 6}" y="${TOP + 4}" class="scale">${most}</text>
       <text x="${LEFT - 6}" y="${bottom + 4}" class="scale">0</text>
       ${bars}
     </svg>
-    <p class="key">People read in each run. ${key}</p>
+    <p class="key">${CHART.key} ${key}</p>
     <details class="runs">
-      <summary>The same as a list</summary>
+      <summary>${CHART.asList}</summary>
       <ul>
         ${history.toReversed().map((run) => html`<li>${describeRun(run)}</li>`)}
       </ul>
@@ -53,11 +45,11 @@ export function historyChart(history: readonly PastRun[]): Html {
 }
 
 /** A later release may have added outcomes. */
-function outcomeOf({ outcome }: PastRun): { word: string; sign: string } {
-  return Object.hasOwn(OUTCOMES, outcome) ? OUTCOMES[outcome] : OUTCOMES.failed;
+function outcomeOf({ outcome }: PastRun): Outcome {
+  return Object.hasOwn(SIGNS, outcome) ? outcome : 'failed';
 }
 
-function describeRun(run: PastRun): string {
-  const people = run.people === null ? '' : `, ${countOf(run.people, 'person', 'people')}`;
-  return `${showTime(run.startedAt)}: ${outcomeOf(run).word}${people}, exit code ${run.exitCode}`;
+function describeRun(run: PastRun): Html {
+  const people = run.people !== null && [', ', counted(run.people, 'person')];
+  return html`${showTime(run.startedAt)}: ${OUTCOME_WORDS[outcomeOf(run)]}${people}, ${CHART.exitCode(run.exitCode)}`;
 }

@@ -1,34 +1,120 @@
 // Runs in the browser, inside last-run.html.
-const input = document.getElementById('search');
-const lists = [...document.querySelectorAll('.searchable')].map((box) => ({
-  box,
-  openAtFirst: box.open,
-  rows: [...box.querySelectorAll('li')].map((row) => ({ row, text: folded(row.textContent) })),
-}));
+const [chooser, input] = ['school', 'search'].map((id) => document.getElementById(id));
+const boxes = [...document.querySelectorAll('.searchable')];
+const openAtFirst = boxes.map((box) => box.open);
+let data;
+
+/** Parsed at the first choice, so that a city's page opens as quickly as a village's. */
+function load() {
+  return (data ??= JSON.parse(document.getElementById('data').textContent));
+}
 
 function folded(text) {
   return text.normalize().toLowerCase();
 }
 
-input?.addEventListener('input', () => {
-  const words = folded(input.value).split(/\s+/).filter(Boolean);
-  let found = 0;
-  for (const { box, openAtFirst, rows } of lists) {
-    for (const { row, text } of rows) row.hidden = !words.every((word) => text.includes(word));
-    const shown = rows.filter(({ row }) => !row.hidden).length;
-    box.hidden = !shown;
-    box.open = words.length ? shown > 0 : openAtFirst;
-    found += shown;
+/** The first choice is all schools. The other one with no id is for those who have no school. */
+function isChosen(ids) {
+  return !chooser.selectedIndex || (chooser.value ? ids.includes(chooser.value) : !ids.length);
+}
+
+function searchWords() {
+  return folded(input.value).split(/\s+/).filter(Boolean);
+}
+
+function cellsOf(list, row) {
+  return [list.names[row], data.details[list.details[row]], data.places[list.places[row]].label];
+}
+
+/** For each list, the numbers of the rows that are at the school and hold every word. */
+function matches() {
+  const { lists, places } = load();
+  const words = searchWords();
+  const chosen = places.map(({ ids }) => isChosen(ids));
+  const holdsWords = (list, row) => {
+    list.texts ??= list.names.map((_, each) =>
+      folded([...cellsOf(list, each), ...places[list.places[each]].ids].join(' ')),
+    );
+    return words.every((word) => list.texts[row].includes(word));
+  };
+  return lists.map((list) =>
+    [...list.names.keys()].filter((row) => chosen[list.places[row]] && (!words.length || holdsWords(list, row))),
+  );
+}
+
+function element(name, children, className = '') {
+  const made = Object.assign(document.createElement(name), { className });
+  made.append(...children);
+  return made;
+}
+
+function fillBox(box, list, rows, most) {
+  const items = rows.slice(0, most).map((row) =>
+    element(
+      'li',
+      cellsOf(list, row).map((text) => element('span', [text])),
+    ),
+  );
+  box.querySelector('.rows').replaceChildren(...items);
+  box.querySelector('.cut')?.remove();
+  const note = data.words.cut.replace('{shown}', most).replace('{all}', rows.length);
+  if (rows.length > most) box.append(element('p', [note], 'cut'));
+}
+
+function show() {
+  const found = matches();
+  const isNarrowed = chooser.selectedIndex > 0 || searchWords().length > 0;
+  const most = Math.min(
+    data.limits.rows,
+    Math.ceil(data.limits.rowsInAll / found.filter((rows) => rows.length).length),
+  );
+  for (const [place, box] of boxes.entries()) {
+    const [list, rows] = [data.lists[place], found[place]];
+    fillBox(box, list, rows, most);
+    box.querySelector('.count').textContent = isNarrowed ? rows.length : list.count;
+    box.hidden = isNarrowed && !rows.length;
+    box.open = isNarrowed || openAtFirst[place];
   }
-  const cut = document.querySelector('.searchable .cut') ? ' Long lists are cut here: search the log too.' : '';
-  document.getElementById('found').textContent = words.length ? `${found} found.${cut}` : '';
-});
+  for (const note of document.querySelectorAll('.no-match'))
+    note.hidden = Boolean(note.parentElement.querySelector('.searchable:not([hidden])'));
+  for (const row of document.querySelectorAll('[data-school]')) row.hidden = !isChosen([row.dataset.school]);
+  const count = found.reduce((sum, rows) => sum + rows.length, 0);
+  document.getElementById('found').textContent = isNarrowed ? data.words.found.replace('{all}', count) : '';
+}
+
+/** An apostrophe keeps Excel from running a name as a formula. */
+function csvCell(text) {
+  const inert = /^\s*[=+\-@＝＋－＠]/.test(text) ? `'${text}` : text;
+  return /[";\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
+}
+
+/** Every row that matches, as Swedish Excel reads it: semicolons, and UTF-8 with a mark. */
+function save() {
+  const rows = matches().flatMap((found, place) => {
+    const list = data.lists[place];
+    return found.map((row) => {
+      const [name, detail, school] = cellsOf(list, row);
+      return [school, list.section, list.title, name, detail, list.remedy];
+    });
+  });
+  const lines = [data.words.columns, ...rows].map((cells) => `${cells.map(csvCell).join(';')}\r\n`);
+  const href = URL.createObjectURL(new Blob(['\ufeff', lines.join('')], { type: 'text/csv;charset=utf-8' }));
+  const school = chooser.selectedOptions[0].text.replace(/[^\p{L}\d]+/gu, ' ').trim();
+  Object.assign(document.createElement('a'), { href, download: `AdSync ${data.date} ${school}.csv` }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+chooser.addEventListener('change', show);
+input.addEventListener('input', show);
+document.getElementById('save').addEventListener('click', save);
+// Someone may have been quicker than the end of a long page.
+if (chooser.selectedIndex || input.value) show();
 
 let openedForPrint = [];
 addEventListener('beforeprint', () => {
-  openedForPrint = lists.filter(({ box }) => !box.open);
-  for (const { box } of openedForPrint) box.open = true;
+  openedForPrint = boxes.filter((box) => !box.open);
+  for (const box of openedForPrint) box.open = true;
 });
 addEventListener('afterprint', () => {
-  for (const { box } of openedForPrint) box.open = false;
+  for (const box of openedForPrint) box.open = false;
 });

@@ -1,23 +1,51 @@
 import { escapeMarkup } from '../../base/markup.ts';
+import { type Language, Phrase } from '../../catalogue/phrase.ts';
 
-/** Markup that is safe as it stands. Everything else that goes into `html` is text. */
+type Part = Html | Phrase | string | number | false | null | undefined | readonly Part[];
+
+/** Markup that is safe as it stands, and gets its language last. Everything else that goes into `html` is text. */
 export class Html {
-  constructor(readonly source: string) {}
+  constructor(readonly render: (language: Language) => string) {}
 }
 
-type Part = Html | string | number | false | null | undefined | readonly Part[];
-
 export function html(literals: TemplateStringsArray, ...parts: Part[]): Html {
-  return new Html(
+  return new Html((language) =>
     literals.reduce(
-      (source, literal, place) => source + render(parts[place - 1]) + literal.replace(/\n\s+/g, '\n'),
+      (source, literal, place) => source + render(parts[place - 1], language) + literal.replace(/\n\s+/g, '\n'),
       '',
     ),
   );
 }
 
-function render(part: Part): string {
-  if (part instanceof Html) return part.source;
+/** For our own style and script. */
+export function raw(source: string): Html {
+  return new Html(() => source);
+}
+
+/** Where the languages need different markup. */
+export function perLanguage(part: (language: Language) => Part): Html {
+  return new Html((language) => render(part(language), language));
+}
+
+export function bullets(items: readonly Part[]): Html | false {
+  return (
+    items.length > 0 &&
+    html`<ul>
+      ${items.map((item) => html`<li>${item}</li>`)}
+    </ul>`
+  );
+}
+
+/** A command must not break at the end of a line. */
+export function withCommands(phrase: Phrase): Html {
+  return perLanguage((language) =>
+    phrase[language].split(/"(AdSync [^"]*)"/).map((part, place) => (place % 2 ? html`<kbd>${part}</kbd>` : part)),
+  );
+}
+
+function render(part: Part, language: Language): string {
+  if (part instanceof Html) return part.render(language);
+  if (part instanceof Phrase) return escapeMarkup(part[language]);
   if (typeof part === 'string' || typeof part === 'number') return escapeMarkup(String(part));
-  return part ? part.map(render).join('') : '';
+  return part ? part.map((each) => render(each, language)).join('') : '';
 }

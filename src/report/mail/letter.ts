@@ -1,0 +1,55 @@
+import { oneLine } from '../../base/text.ts';
+import type { Language, Phrase } from '../../catalogue/phrase.ts';
+import { bullets, html } from '../page/template.ts';
+
+export interface Section {
+  readonly heading?: Phrase;
+  readonly paragraphs?: readonly Phrase[];
+  readonly items?: readonly Phrase[];
+}
+
+/** A mail, before it has a language or a form. */
+export interface Letter {
+  readonly subject: Phrase;
+  /** The first sentence, which stands out. */
+  readonly lead: Phrase;
+  /** One with nothing in it is left out. */
+  readonly sections: readonly Section[];
+}
+
+export interface Message {
+  readonly subject: string;
+  readonly text: string;
+  readonly html: string;
+}
+
+export function renderLetter(letter: Letter, language: Language): Message {
+  const words = (phrase: Phrase): string => oneLine(phrase[language]);
+  const sections = letter.sections
+    .filter(({ paragraphs, items }) => paragraphs?.length || items?.length)
+    .map(({ heading, paragraphs = [], items = [] }) => ({
+      heading: heading && words(heading),
+      paragraphs: paragraphs.map(words),
+      items: items.map(words),
+    }));
+  const plain = sections.map(({ heading, paragraphs, items }) =>
+    [...(heading ? [`${heading}:`] : []), ...paragraphs, ...items.map((item) => `- ${item}`)].join('\n'),
+  );
+  const rich = sections.map(({ heading, paragraphs, items }) => [
+    heading && html`<h2 style="font-size: 15px; margin: 18px 0 4px">${heading}</h2>`,
+    paragraphs.map((paragraph) => html`<p>${paragraph}</p>`),
+    bullets(items),
+  ]);
+  return {
+    subject: words(letter.subject),
+    text: `${[words(letter.lead), ...plain].join('\n\n')}\n`,
+    // Mail programs drop style sheets, hence the attributes.
+    html: html`<!doctype html>
+      <html lang="${language}">
+        <body style="font-family: 'Segoe UI', sans-serif; font-size: 15px">
+          <h1 style="font-size: 17px">${words(letter.lead)}</h1>
+          ${rich}
+        </body>
+      </html>`.render(language),
+  };
+}
