@@ -1,5 +1,7 @@
-import { statSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
+import axe from 'axe-core';
+import { parse } from 'csv-parse/sync';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { launchChromium } from '../support/browser.js';
 import { PUPILS, startWorld } from '../support/world.js';
@@ -26,6 +28,34 @@ async function openReport(world) {
 
 const shownRows = (page) => page.locator('.searchable li:visible').allInnerTexts();
 
+async function saveCsv(page) {
+  const [download] = await Promise.all([page.waitForEvent('download'), page.click('#save')]);
+  const text = readFileSync(await download.path(), 'utf8');
+  return { name: download.suggestedFilename(), text, rows: parse(text, { delimiter: ';', bom: true }) };
+}
+
+async function axeViolations(page) {
+  await page.evaluate(axe.source);
+  const { violations } = await page.evaluate(() => globalThis.axe.run({ preload: false }));
+  return violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`);
+}
+
+/** A night with a little of everything: a hold, an exclusion, changes, problems and a warning. */
+async function heldNight(settings) {
+  const world = await startWorld({ OnGuard: 'hold', GraceDays: 7, Okand: '1', ...settings });
+  world.configure({ AD_ExcludeOU: world.addOu('OU=Skyddade') });
+  const leaving = world.addPupils(15);
+  const atSjo = { department: 'SJO', division: 'SJO-4A' };
+  const [nameless, secret] = ['Nora Lind', 'Dold Person'].map((name) => world.addUser(name, atSjo));
+  await world.expectExit(0);
+  for (const dn of leaving) world.tree.remove(dn);
+  world.tree.set(nameless, { sn: undefined });
+  world.tree.move(secret, world.settings.AD_ExcludeOU);
+  world.addUser('Ny Elev', { ...atSjo, givenName: '=1+1;"Åke"' });
+  await world.expectExit(5);
+  return world;
+}
+
 it('says what happened, per school, and is searched by keyboard alone', async () => {
   const world = await startWorld();
   await world.expectExit(0);
@@ -45,7 +75,7 @@ it('says what happened, per school, and is searched by keyboard alone', async ()
   ]);
   expect(await page.innerText('#found')).toBe('2 found.');
   expect(await page.locator('.remedy:visible').innerText()).toContain('AD_EmailAttribute');
-  for (const key of ['Tab', 'Enter']) await page.keyboard.press(key);
+  for (const key of ['Tab', 'Tab', 'Tab', 'Enter']) await page.keyboard.press(key);
   expect(await shownRows(page)).toHaveLength(1);
 });
 
@@ -56,9 +86,13 @@ it("shows the guard's reasons and who would go, and then a failure, with both in
   for (const dn of pupils) world.tree.remove(dn);
   await world.expectExit(5);
   const stopped = await openReport(world);
-  expect(await stopped.innerText('header')).toMatch(/Nothing was sent.*15 of 35 people would be removed.*--force/s);
-  await stopped.click('summary:has-text("People removed")');
+  expect(await stopped.innerText('header')).toMatch(
+    /Nothing was sent.*15 of 35 people would be removed.*AdSync approve/s,
+  );
+  expect(await stopped.locator('section').first().innerText()).toMatch(/^Stopped, by cause\s+Deleted from AD/);
   expect((await shownRows(stopped)).filter((row) => row.startsWith('Elev Nr'))).toHaveLength(15);
+
+  expect(await stopped.locator('tbody tr').first().innerText()).toBe('Åsö skola (ASO)\t(−15) 9\t2\t2\t2');
 
   world.tree.remove(PUPILS);
   await world.expectExit(3);
@@ -71,6 +105,24 @@ it("shows the guard's reasons and who would go, and then a failure, with both in
   ]);
 });
 
+it('puts those in grace first, groups removals by cause, and offers those with no school', async () => {
+  const world = await startWorld({ GraceDays: 7 });
+  const [deleted, moved, schoolless] = world.addPupils(3);
+  await world.expectExit(0);
+  world.tree.remove(deleted);
+  world.tree.move(moved, world.addOu('OU=Slutat'));
+  world.tree.set(schoolless, { department: undefined });
+  await world.expectExit(0);
+  const page = await openReport(world);
+  expect(await page.locator('section').first().innerText()).toMatch(/With no school\s+1\s+Elev Nr3.*until \d{4}-/s);
+  expect(await page.locator('#changes summary b').allInnerTexts()).toEqual([
+    'Lose their account: deleted from AD, or no longer readable',
+    'Lose their account: moved to OU=Slutat',
+  ]);
+  await page.selectOption('#school', { label: 'No school' });
+  expect(await shownRows(page)).toEqual([expect.stringContaining('elev.nr3')]);
+});
+
 it('keeps a name as text', async () => {
   const world = await startWorld();
   world.addUser('Fel Namn', { givenName: '</script><img src=x onerror=alert(1)>', department: '"><b id=skola>' });
@@ -81,17 +133,91 @@ it('keeps a name as text', async () => {
   expect(await page.locator('img, #skola').count()).toBe(0);
 });
 
-it('caps long lists, says where the rest is, and prints them open', async () => {
+it('shows one school, and saves that for Swedish Excel', async () => {
+  const page = await openReport(await heldNight({ Language: 'sv' }));
+  const everything = await shownRows(page);
+  await page.selectOption('#school', { label: 'Sjöskolan (SJO)' });
+  expect(await page.locator('tbody tr:visible').count()).toBe(1);
+  expect(await page.locator('#withheld .count:visible').allInnerTexts()).toEqual(['1']);
+  const shown = await shownRows(page);
+  expect(shown.filter((row) => !row.includes('Sjöskolan'))).toEqual([]);
+
+  const { name, text, rows } = await saveCsv(page);
+  expect(name).toMatch(/^AdSync [\d-]{10} Sjöskolan SJO\.csv$/);
+  expect(text).toMatch(/^\ufeffSkola;Avsnitt;Vad;Namn;Detalj;Att göra\r\n/);
+  expect(rows).toHaveLength(shown.length + 1);
+  expect(rows).toContainEqual(['Sjöskolan', 'Ändringar', 'Nya personer', `'=1+1;"Åke" Elev`, 'elev på SJO', '']);
+  await page.selectOption('#school', 'ASO');
+  expect(await page.innerText('#changes')).toContain('Inget för det här urvalet');
+  await page.selectOption('#school', { index: 0 });
+  expect(await shownRows(page)).toEqual(everything);
+});
+
+it('is Swedish but for a quoted technical message, and counts the excluded without a name', async () => {
+  const world = await heldNight({ Language: 'sv' });
+  const swedishOf = (page) =>
+    page.evaluate(() => {
+      for (const each of globalThis.document.querySelectorAll('[lang=en], script, code')) each.remove();
+      return globalThis.document.body.textContent;
+    });
+  const english = /\b(the|and|of|is|no|not|people|pupils?|school|run)\b(?!\.json)/i;
+  const held = await openReport(world);
+  expect(await held.content()).not.toMatch(/dold/i);
+  expect(await held.locator('h2').allInnerTexts()).toEqual([
+    'Kvarhållna ändringar, per orsak',
+    ...['Skolor', 'Ändringar', 'Problem', 'Varningar', 'Senaste körningarna'],
+  ]);
+  expect(await held.innerText('#changes')).toMatch(/har undantagits och nämns därför inte vid namn\s+1/);
+  expect(await held.innerText('blockquote')).toContain('Unknown setting Okand');
+  expect(await swedishOf(held)).not.toMatch(english);
+
+  world.tree.remove(PUPILS);
+  await world.expectExit(3);
+  const failed = await openReport(world);
+  expect(await failed.innerText('header')).toMatch(/Att göra: Kör AdSync check.*på engelska.*does not exist/s);
+  expect(await swedishOf(failed)).not.toMatch(english);
+
+  const first = await startWorld({ Language: 'sv' });
+  await first.expectExit(0, ['--dry-run']);
+  expect(await swedishOf(await openReport(first))).toContain('Exportera Skolons valideringsfil');
+});
+
+it.each(['en', 'sv'])('passes axe in %s: held, narrowed, stopped, delivered and failed', async (Language) => {
+  const world = await heldNight({ Language });
+  const page = await openReport(world);
+  expect(await axeViolations(page)).toEqual([]);
+  await page.selectOption('#school', 'ASO');
+  await page.setViewportSize({ width: 360, height: 640 });
+  expect(await axeViolations(page)).toEqual([]);
+  for (const [code, settings, args] of [
+    [5, { OnGuard: 'stop' }, []],
+    [0, {}, ['--force']],
+    [3, { AD_Password: 'fel' }, []],
+  ]) {
+    world.configure(settings);
+    await world.expectExit(code, args);
+    expect(await axeViolations(await openReport(world))).toEqual([]);
+  }
+});
+
+it('shows only the start of a long list, yet finds, counts and saves all of it, and prints it open', async () => {
   const world = await startWorld();
   world.addPupils(3000, { mail: undefined });
   await world.expectExit(0);
-  expect(statSync(world.path('log/last-run.html')).size).toBeLessThan(200_000);
-  expect(world.log()).toContain('Elev Nr3000 (elev.nr3000)');
   const page = await openReport(world);
+  expect(await page.locator('.searchable li').count()).toBeLessThan(1100);
+  expect(await page.locator('.cut').first().textContent()).toMatch(/first 500 of 3020 .* save as CSV/);
+  expect((await saveCsv(page)).rows.filter((row) => row[3].startsWith('Elev Nr'))).toHaveLength(6000);
+  await page.selectOption('#school', 'SJO');
+  expect(await shownRows(page)).toContainEqual(expect.stringContaining('ines.falk'));
+  await page.selectOption('#school', { index: 0 });
+  await page.fill('#search', 'nr999)');
+  expect(await shownRows(page)).toEqual([expect.stringContaining('Elev Nr999 (elev.nr999)')]);
+
+  await page.fill('#search', '');
   const before = await shownRows(page);
   await page.emulateMedia({ media: 'print' });
   await page.evaluate(() => globalThis.dispatchEvent(new Event('beforeprint')));
-  expect(await page.locator('.cut').first().innerText()).toMatch(/first 500 of 3020 .* AdSync_[\d-]+\.log/);
   expect([before.length, (await shownRows(page)).length > 1000, await page.isVisible('#search')]).toEqual([
     2,
     true,

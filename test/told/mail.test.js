@@ -1,0 +1,138 @@
+import { writeFileSync } from 'node:fs';
+import { hostname } from 'node:os';
+import { describe, expect, it } from 'vitest';
+import { takeLock } from '../../src/sync/lock.ts';
+import { configXml } from '../support/config-xml.js';
+import { startMailWorld } from '../support/mail-server.js';
+import { PASSWORD, PUPILS, reply, watchReceiver } from '../support/world.js';
+
+const subjects = (mails) => mails.map(({ subject }) => subject.replace(/^[^:]*: /, ''));
+const all = ({ subject, text, html }) => subject + text + html;
+
+describe('when a mail is sent', () => {
+  it('is after each bad night and the first good one, and never after a dry run', async () => {
+    const world = await startMailWorld();
+    expect(await world.mailsOf(0)).toEqual([]);
+    world.configure({ AD_Password: 'fel' });
+    expect(await world.mailsOf(3, ['--dry-run'])).toEqual([]);
+    expect(subjects(await world.mailsOf(3))).toEqual(['the sync failed, AD could not be read']);
+    expect((await world.mailsOf(3))[0].text).toContain('Check AD_Username and AD_Password.');
+    world.configure({ AD_Password: PASSWORD });
+    expect(await world.mailsOf(0, ['--dry-run'])).toEqual([]);
+    expect(subjects(await world.mailsOf(0))).toEqual(['delivered, the sync works again']);
+    expect(await world.mailsOf(0)).toEqual([]);
+  });
+
+  it('is for new problems once, even if as many were mended, and again if the mail was refused', async () => {
+    const world = await startMailWorld({ NotifyOn: 'problems' });
+    const first = world.addUser('Utan Post', { mail: undefined });
+    expect(subjects(await world.mailsOf(0))).toEqual([expect.stringMatching(/with \d+ new problems/)]);
+    expect(await world.mailsOf(0)).toEqual([]);
+    world.tree.remove(first);
+    world.addUser('Ingen Adress', { mail: undefined });
+    world.smtp.refuses = () => true;
+    await world.mailsOf(0);
+    world.smtp.refuses = () => false;
+    const [mail] = await world.mailsOf(0);
+    expect([mail.subject, mail.text]).toEqual([
+      expect.stringContaining('with 1 new problem'),
+      expect.stringContaining('No e-mail address: 2 (1 new)'),
+    ]);
+    world.configure({ NotifyOn: 'always' });
+    expect(subjects(await world.mailsOf(0))).toEqual(['delivered to Skolon']);
+  });
+
+  it('is also when there is no report: with the lock taken, or no log folder', async () => {
+    const world = await startMailWorld();
+    await world.mailsOf(0);
+    const release = await takeLock(world.path('log'));
+    const locked = await world.mailsOf(6).finally(release);
+    expect(subjects(locked)).toEqual(['the sync failed, another run is in the way']);
+    expect(subjects(await world.mailsOf(0))).toEqual(['delivered, the sync works again']);
+    world.configure({ LogFolderPath: 'ca.pem/log' });
+    expect((await world.mailsOf(1))[0].text).toMatch(/Cannot write .*LogFolderPath.*could leave no report/s);
+  });
+
+  it('is for a config with mistakes, even where one of its two files is not XML', async () => {
+    const world = await startMailWorld({ MaxRemovalPercent: 'Tuva' });
+    const [mail] = await world.mailsOf(2);
+    expect(mail.text).toMatch(/MaxRemovalPercent \(AdSync.exe.config line \d+\)/);
+    expect(all(mail)).not.toContain('Tuva');
+
+    const broken = '<configuration><appSettings><add key="AD_Password" value="hemligt&ord" /></appSettings>';
+    writeFileSync(world.path('AdSync.local.config'), broken);
+    expect((await world.mailsOf(2))[0].text).toContain('AdSync.local.config is not valid XML');
+    writeFileSync(world.path('AdSync.local.config'), configXml(world.settings));
+    writeFileSync(world.config, broken);
+    const [salvaged] = await world.mailsOf(2);
+    expect(salvaged.text).toContain('AdSync.exe.config is not valid XML');
+    expect(all(salvaged)).not.toContain('hemligt');
+  });
+});
+
+describe('what a mail says', () => {
+  it('has the server, counts by cause, what to do and the report, and no name', async () => {
+    const world = await startMailWorld({ NotifyTo: '"Support, IT" <it@exempelby.example>; skola@exempelby.example' });
+    const pupils = world.addPupils(15, (place) => ({ title: place < 3 ? 'Tuva Ny' : undefined }));
+    await world.mailsOf(0);
+    for (const dn of pupils.slice(3)) world.tree.remove(dn);
+    world.configure({ AD_StudentFilter: '(!(title=Tuva Ny))' });
+    const [mail] = await world.mailsOf(5);
+    expect(mail).toMatchObject({
+      subject: `AdSync on ${hostname()}: the guard stopped the sync`,
+      from: { address: 'adsync@exempelby.example' },
+      recipients: ['it@exempelby.example', 'skola@exempelby.example'],
+      attachments: [],
+      secure: true,
+    });
+    for (const body of [mail.text, mail.html]) {
+      expect(body).toMatch(/12 deleted from AD.*3 filtered out by AD_StudentFilter.*AdSync approve/s);
+      expect(body).toContain(world.path('log/last-run.html'));
+    }
+    expect(all(mail)).not.toMatch(/Elev Nr|elev\.nr|Tuva|Hugo|Falk|S-1-5/);
+  });
+
+  it('is Swedish throughout for a hold, while the console and the JSON stay English', async () => {
+    const world = await startMailWorld({ Language: 'sv', OnGuard: 'hold' });
+    const pupils = world.addPupils(15);
+    await world.mailsOf(0);
+    for (const dn of pupils) world.tree.remove(dn);
+    expect((await world.json([], 5)).summary).toMatch(/^Delivered/);
+    const [mail] = world.smtp.mails;
+    expect(mail.subject).toBe(`AdSync på ${hostname()}: levererat, men vissa ändringar hålls kvar`);
+    expect(mail.text).toMatch(/^Levererade 32 elever.*15 har tagits bort ur AD.*Att göra.*AdSync approve/s);
+    expect(mail.text).not.toMatch(/\b(the|and|of|is|people|pupils)\b/i);
+    expect(mail.html).toContain('lang="sv"');
+  });
+
+  it("repeats neither Skolon's answer nor the directory's, which may name a pupil", async () => {
+    const world = await startMailWorld({ Language: 'sv' });
+    watchReceiver(world.receiver, ({ to, response }) => to === 'upload' && reply(response, 500, 'Bad row: Hugo Dahl'));
+    const [refused] = await world.mailsOf(4);
+    expect(world.status().error.message).toContain('Hugo Dahl');
+    expect(refused.text).toMatch(/Kör "AdSync check".*Tekniskt meddelande, på engelska: ”Run it again later/s);
+    world.configure({ AD_ExcludeGroup: `CN=Hugo Dahl Saknas,${PUPILS}` });
+    const [unread] = await world.mailsOf(3);
+    expect(all(refused) + all(unread)).not.toContain('Hugo');
+  });
+
+  it.each([
+    ['NotifyTo', 'it@exempelby.example\r\nBcc: annan@exempelby.example'],
+    ['NotifyFrom', '"AdSync\nX-Extra: 1" <adsync@exempelby.example>'],
+  ])('gets no header from %s, which is a warning and stops no sync', async (key, value) => {
+    const world = await startMailWorld({ NotifyOn: 'always', [key]: value });
+    expect(await world.mailsOf(0)).toEqual([]);
+    expect(world.status().warnings).toContainEqual(expect.stringMatching(`(?:^${key} )[^]*not an e-mail address`));
+    await world.expectExit(2, ['check']);
+  });
+
+  it("keeps a school's id from the directory as text", async () => {
+    const world = await startMailWorld({ Schools: undefined });
+    const pupils = world.addPupils(12, { department: '<b>X</b>\r\nBcc: a@exempelby.example' });
+    await world.mailsOf(0);
+    for (const dn of pupils) world.tree.remove(dn);
+    const [mail] = await world.mailsOf(5);
+    expect([mail.recipients, mail.bcc]).toEqual([['it@exempelby.example'], undefined]);
+    expect(mail.html).toContain('&lt;b&gt;X&lt;/b&gt;');
+  });
+});

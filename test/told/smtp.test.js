@@ -1,0 +1,133 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { describe, expect, it } from 'vitest';
+import { escapeMarkup } from '../../src/base/markup.ts';
+import { makeCertificates } from '../../src/demo/certificates.ts';
+import { MAIL_PASSWORD, MAIL_USER, startBareServer, startMailServer, startMailWorld } from '../support/mail-server.js';
+import { startWorld } from '../support/world.js';
+
+const ALWAYS = { NotifyOn: 'always' };
+const NO_TLS = { disabledCommands: ['STARTTLS'], allowInsecureAuth: true };
+
+/** The sync delivers with exit 0 all the same. Gives the warning, which must be in the log and the report too. */
+async function warningOf(world) {
+  const { stderr } = await world.expectExit(0);
+  const warning = world.status().warnings.find((text) => /mail server/.test(text));
+  const report = readFileSync(world.path('log/last-run.html'), 'utf8');
+  expect([world.status().outcome, stderr, world.log(), report]).toEqual([
+    'delivered',
+    expect.stringContaining(warning),
+    expect.stringContaining(warning),
+    expect.stringContaining(escapeMarkup(warning)),
+  ]);
+  return warning;
+}
+
+describe('the mail server', () => {
+  it.each([
+    ['smtp', {}],
+    ['smtps', { secure: true }],
+  ])('is logged on to inside TLS, by %s://', async (scheme, smtp) => {
+    const world = await startMailWorld({ ...ALWAYS, SmtpPassword: MAIL_PASSWORD }, { smtp });
+    world.configure({ SmtpUrl: world.logOnUrl.replace('smtp', scheme) });
+    expect(await world.mailsOf(0)).toMatchObject([{ user: MAIL_USER, secure: true }]);
+    expect(world.smtp.logons).toMatchObject([{ secure: true }]);
+  });
+
+  it('may be a relay with no TLS, but then gets no password', async () => {
+    const world = await startMailWorld(ALWAYS, { smtp: NO_TLS });
+    expect(await world.mailsOf(0)).toMatchObject([{ secure: false }]);
+    world.configure({ SmtpUrl: world.logOnUrl, SmtpPassword: MAIL_PASSWORD });
+    expect(await warningOf(world)).toContain('the password was not sent');
+    expect([world.smtp.logons, world.smtp.mails]).toEqual([[], []]);
+  });
+
+  it('gets nothing when its certificate is from an unknown CA', async () => {
+    const { key, cert } = await makeCertificates();
+    const world = await startMailWorld({ ...ALWAYS, SmtpPassword: MAIL_PASSWORD }, { smtp: { key, cert } });
+    world.configure({ SmtpUrl: world.logOnUrl });
+    expect(await warningOf(world)).toMatch(/certificate that was not accepted.*CaFile/);
+    expect([world.smtp.logons, world.smtp.mails]).toEqual([[], []]);
+  });
+
+  it('may refuse the logon, a recipient or all of them', async () => {
+    const world = await startMailWorld({ ...ALWAYS, NotifyTo: 'it@exempelby.example, slutat@exempelby.example' });
+    world.smtp.refuses = (address) => address.startsWith('slutat');
+    expect(await warningOf(world)).toContain('refused slutat@exempelby.example. The others got');
+    world.smtp.refuses = () => true;
+    expect(await warningOf(world)).toMatch(/refused the mail.*550 Unable to relay/);
+    world.configure({ SmtpUrl: world.logOnUrl, SmtpPassword: 'gammalt-ord' });
+    expect(await warningOf(world)).toMatch(/refused the logon.*535 No such logon: \*\*\*/);
+    expect([world.smtp.mails.length, world.log()]).toEqual([1, expect.not.stringContaining('gammalt-ord')]);
+  });
+
+  it.each([
+    ['be silent', () => {}, 'timed out'],
+    ['hang up', (socket) => socket.destroy(), 'could not be used'],
+    [
+      'answer without end',
+      (socket) => {
+        socket.write('220 Hej\r\n');
+        const dripping = setInterval(() => socket.write('250-more\r\n'), 100);
+        socket.on('close', () => clearInterval(dripping));
+      },
+      'timed out',
+    ],
+  ])('may %s', async (_, onSocket, words) => {
+    const SmtpUrl = `smtp://127.0.0.1:${await startBareServer(onSocket)}`;
+    expect(await warningOf(await startMailWorld({ ...ALWAYS, SmtpUrl, SkolonTimeoutSeconds: 2 }))).toContain(words);
+  });
+});
+
+describe("the old config's <mailSettings>", () => {
+  const inConfig = (smtp) => `<system.net><mailSettings>${smtp}</mailSettings></system.net>`;
+  const smtpSection = (port, more) =>
+    `<smtp from="Skolsynk Åsö &lt;synk@exempelby.example&gt;"><network host="127.0.0.1" port="${port}" ${more} /></smtp>`;
+  const logOn = `userName="${MAIL_USER}" password="${escapeMarkup(MAIL_PASSWORD)}"`;
+  const OLD = { ...ALWAYS, SmtpUrl: undefined, NotifyFrom: undefined };
+
+  it('gives the server, the logon and the sender, also from a file of its own', async () => {
+    const world = await startMailWorld(OLD);
+    writeFileSync(world.path('smtp.config'), smtpSection(world.smtp.port, logOn));
+    for (const section of [smtpSection(world.smtp.port, logOn), '<smtp configSource="smtp.config" />']) {
+      world.configure({}, inConfig(section));
+      expect(await world.mailsOf(0)).toMatchObject([{ from: { name: 'Skolsynk Åsö' }, user: MAIL_USER, secure: true }]);
+    }
+  });
+
+  it('keeps its password from a server in SmtpUrl, and its enableSsl holds', async () => {
+    const world = await startMailWorld(OLD);
+    const plain = await startMailServer(NO_TLS);
+    world.configure({ SmtpUrl: world.logOnUrl }, inConfig(smtpSection(plain.port, logOn)));
+    expect((await world.expectExit(0)).stderr).toContain('SmtpPassword is missing');
+    world.configure({ SmtpUrl: undefined }, inConfig(smtpSection(plain.port, 'enableSsl="True"')));
+    expect(await warningOf(world)).toContain('does not give TLS');
+    expect([world.smtp.connections, plain.mails]).toEqual([0, []]);
+  });
+
+  it('is left alone without NotifyTo', async () => {
+    const world = await startWorld();
+    world.configure({}, inConfig('<smtp deliveryMethod="SpecifiedPickupDirectory" />'));
+    expect((await world.expectExit(0, ['check'])).stdout).toMatch(/NOTE {2}Mail: Nobody is told/);
+    expect((await world.expectExit(2, ['check', '--send-mail'])).stdout).toContain('Set NotifyTo');
+  });
+});
+
+describe('check', () => {
+  it('logs on and sends nothing, and with --send-mail sends a test', async () => {
+    const world = await startMailWorld({ SmtpPassword: MAIL_PASSWORD, Language: 'sv' });
+    world.configure({ SmtpUrl: world.logOnUrl });
+    expect([await world.mailsOf(0, ['check']), world.smtp.logons.length]).toEqual([[], 1]);
+    expect(await world.mailsOf(0, ['check', '--send-mail'])).toMatchObject([
+      { subject: expect.stringContaining('testmejl') },
+    ]);
+    world.configure({ SmtpPassword: 'fel' });
+    expect((await world.expectExit(2, ['check'])).stdout).toMatch(/FAIL {2}Mail: .*refused the logon/);
+  });
+
+  it('refuses a password in SmtpUrl without repeating it', async () => {
+    const world = await startMailWorld();
+    world.configure({ SmtpUrl: world.smtp.url.replace('//', '//synk:brevhemlis@') });
+    const { stdout } = await world.expectExit(2, ['check']);
+    expect([stdout.includes('Put it in SmtpPassword'), stdout.includes('brevhemlis')]).toEqual([true, false]);
+  });
+});
