@@ -6,6 +6,7 @@ import type { Selection } from '../directory/selection.ts';
 import { type Dn, formatDn } from '../roster/dn.ts';
 import { ROLES } from '../roster/model.ts';
 import { absolute, type Place } from './connection-settings.ts';
+import { readExclusionSettings } from './exclusion-settings.ts';
 import type { DirectoryPath } from './keys/addresses.ts';
 import { KIND_KEY_PARTS, parseSchoolKey, ROLE_KEY_PART, schoolKey } from './keys/names.ts';
 import type { SettingsReader } from './reader.ts';
@@ -72,9 +73,7 @@ export function readSelection(
   return {
     domain,
     people,
-    exclusions: (['AD_ExcludeOU', 'AD_ExcludeGroup'] as const).flatMap((setting) =>
-      basesOf(setting, reader.get(setting) ?? []).map((dn) => ({ setting, dn })),
-    ),
+    exclusions: readExclusionSettings(reader, (setting) => basesOf(setting, reader.get(setting) ?? [])),
     groups: groupModel === 2 ? groups.filter(({ school }) => !unlisted.has(school)) : [],
     groupModel,
   };

@@ -9,7 +9,15 @@ import {
   inSmallClasses,
 } from '../support/nights.js';
 import { csv, validationRows } from '../support/validation-rows.js';
-import { DOMAIN, PUPILS, SAMPLE_PEOPLE, startWorld, watchDirectory, watchReceiver } from '../support/world.js';
+import {
+  DOMAIN,
+  PUPILS,
+  SAMPLE_PEOPLE,
+  startWorld,
+  TEACHERS,
+  watchDirectory,
+  watchReceiver,
+} from '../support/world.js';
 
 const GROUPS = `OU=Grupper,OU=Skola,${DOMAIN}`;
 const PROTECTED = `CN=Skyddade,${GROUPS}`;
@@ -131,6 +139,15 @@ describe('an exclusion', () => {
     world.tree.set(PROTECTED, { member: `CN=Elsa Lind,${PUPILS}` });
     watchReceiver(world.receiver, ({ response }) => Boolean(response.writeHead(403).end()));
     expect((await world.expectExit(4)).stderr).toContain('1 excluded person is still in Skolon');
+  });
+
+  it('is not lost to a misspelt key or to a second line', async () => {
+    const world = await startWorld({ AD_ExcludeGroups: PROTECTED });
+    await expectNothingSent(world, 2, 'Name it AD_ExcludeGroup');
+    world.configure({ AD_ExcludeGroups: undefined, AD_ExcludeOU: TEACHERS, ad_excludeou: GROUPS });
+    await expectNothingSent(world, 2, 'Put them all on one line');
+    world.configure({ ad_excludeou: `${GROUPS} | ${TEACHERS}` });
+    expect((await world.roster()).people).toHaveLength(SAMPLE_PEOPLE - 3);
   });
 
   it('keeps out a member who is moved during the read', async () => {

@@ -15,6 +15,8 @@ export interface RawSetting {
   readonly value: string;
   /** A file and a line, or the name of an environment variable. */
   readonly origin: string;
+  /** The earlier line with the same key, which this one wins over. */
+  readonly replaced?: RawSetting | undefined;
 }
 
 /** By foldKey. */
@@ -77,7 +79,13 @@ function applyElement(element: Element, settings: RawSettings): void {
     throw mistake(element, `this <${element.name}> is not a setting`, 'Write it as <add key="Name" value="text" />.');
   }
   if (isNamed(element, 'remove')) settings.delete(foldKey(key));
-  else settings.set(foldKey(key), { key, value: attributeOf(element, 'value') ?? '', origin: originOf(element) });
+  else
+    settings.set(foldKey(key), {
+      key,
+      value: attributeOf(element, 'value') ?? '',
+      origin: originOf(element),
+      replaced: settings.get(foldKey(key)),
+    });
 }
 
 function decrypt(section: Element): Element {
