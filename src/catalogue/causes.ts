@@ -56,6 +56,11 @@ export const CAUSES = {
   noSchool: cause('fault', 'with no school', 'saknar skola'),
   noEmail: cause('fault', 'with no e-mail address', 'saknar e-postadress'),
   noGroup: cause('fault', 'with no class or teaching group', 'saknar både klass och undervisningsgrupp'),
+  doubtful: cause(
+    'fault',
+    'with a record that is unreadable or in conflict',
+    'har ett konto som inte går att läsa eller är i konflikt',
+  ),
   became: {
     student: cause('role', 'changed from teacher to pupil', 'har gått från lärare till elev'),
     teacher: cause('role', 'changed from pupil to teacher', 'har gått från elev till lärare'),

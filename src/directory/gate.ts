@@ -66,8 +66,10 @@ export class Gate {
   }
 
   /** Whether a role's OUs hold them. With no filter, it leaves the other role's OUs inside its own alone. */
-  covers({ role, filter }: PeopleScope, entry: Entry): boolean {
-    return this.depths[role](entry.dn) > 0 && (filter !== undefined || !this.liesInOtherRole(role, entry));
+  covers({ role, bases, filter }: PeopleScope, entry: Entry): boolean {
+    return (
+      bases.some((base) => isWithin(entry.dn, base)) && (filter !== undefined || !this.liesInOtherRole(role, entry))
+    );
   }
 
   /** Whether the other role's OU lies inside this one's, and holds them. */

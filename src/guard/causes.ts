@@ -1,11 +1,12 @@
 import { groupBy } from '../base/collections.ts';
+import { fold } from '../base/text.ts';
 import { type Cause, CAUSES } from '../catalogue/causes.ts';
 import type { ProblemCode } from '../catalogue/problems.ts';
-import type { Role } from '../roster/model.ts';
-import type { Problem } from '../roster/problems.ts';
+import type { BuiltRoster } from '../roster/build/builder.ts';
+import { fullName, type Person, type Role, type Roster } from '../roster/model.ts';
 import type { Whereabouts } from '../roster/whereabouts.ts';
 import type { Diff, Difference } from './diff.ts';
-import { hasEmail } from './snapshot.ts';
+import { checksum, type SnapshotPerson } from './snapshot.ts';
 
 /** What was found when someone who would lose their account was looked up again. */
 export type LookUp = ReadonlyMap<string, Whereabouts>;
@@ -22,11 +23,17 @@ const LEFT_OUT: Partial<Record<ProblemCode, Cause>> = {
   'school-not-listed': CAUSES.schoolNotListed,
   'missing-name': CAUSES.noName,
   'missing-school': CAUSES.noSchool,
+  unreadable: CAUSES.doubtful,
+  conflict: CAUSES.doubtful,
 };
 
-export function findCauses(diff: Diff, lookUp: LookUp, problems: readonly Problem[]): Causes {
+export function findCauses(
+  diff: Diff,
+  lookUp: LookUp,
+  { problems, roster }: Pick<BuiltRoster, 'problems' | 'roster'>,
+): Causes {
   const leftOut = new Map(problems.filter(({ code }) => LEFT_OUT[code]).map(({ id, code }) => [id, LEFT_OUT[code]]));
-  const successors = findSuccessors(diff.people, lookUp);
+  const successors = findSuccessors(diff.people, lookUp, roster);
   const of = (difference: Difference): Cause => {
     const { id, was, is, loss } = difference;
     if (!was) return CAUSES.added;
@@ -58,19 +65,22 @@ function causeAt(whereabouts: Whereabouts, role: Role): Cause | undefined {
   }
 }
 
-/** The address is compared by its short checksum, so a part of the name must agree as well. */
-function findSuccessors(people: readonly Difference[], lookUp: LookUp): Map<Difference, Difference> {
+/** Without a record there is only a short checksum of the old address, so a part of the name must agree as well. */
+function findSuccessors(people: readonly Difference[], lookUp: LookUp, roster: Roster): Map<Difference, Difference> {
   const successors = new Map<Difference, Difference>();
   const gone = people.filter(({ id, loss }) => loss === 'gone' && lookUp.get(id)?.code !== 'excluded');
-  const added = groupBy(
-    gone.length ? people.filter(({ was, is }) => !was && is && hasEmail(is)) : [],
-    ({ is }) => is?.details[0],
-  );
+  const added = new Map(gone.length ? people.filter(({ was }) => !was).map((each) => [each.id, each]) : []);
+  const newcomers = roster.people.filter(({ id, email }) => email && added.has(id));
+  const byAddress = new Map(newcomers.map((person) => [fold(person.email ?? ''), person]));
+  const byChecksum = groupBy(newcomers, ({ email }) => checksum([email]));
   for (const old of gone) {
-    const words = old.was?.name.split(' ') ?? [];
-    const successor = added
-      .get(old.was?.details[0])
-      ?.find(({ is }) => is?.name.split(' ').some((word) => words.includes(word)));
+    const { record, name, details } = old.was as SnapshotPerson;
+    const sharesName = (person: Person): boolean =>
+      fullName(person)
+        .split(' ')
+        .some((word) => name.split(' ').includes(word));
+    const person = record ? byAddress.get(fold(record[1])) : byChecksum.get(details[0] ?? 0)?.find(sharesName);
+    const successor = person && added.get(person.id);
     if (successor) successors.set(old, successor);
   }
   return successors;

@@ -37,7 +37,10 @@ export function listedSnapshot(
   );
   const current = new Map(Array.from(tonight.people(), (person) => [person.id, person]));
   const schools = new ListedSchools(rows, current, tonight);
-  const people = [...rows].map(([id, own]) => listedPerson(id, own, current.get(id), schools)).sort(byId);
+  const people = [...rows].map(([id, own]) => listedPerson(id, own, current.get(id), schools));
+  // Skolon imports nobody who is in no group, so they are not in the file, and are no addition.
+  for (const person of current.values()) if (!person.groups.length && !rows.has(person.id)) people.push(person);
+  people.sort(byId);
   return { schools: schools.all, groups: tonight.groups, people: () => people };
 }
 

@@ -140,15 +140,17 @@ export class Rules {
 
   /** A role or a school that is gone, however small. */
   private emptied(): Objection[] {
-    const { diff } = this.night;
-    return [...diff.populations.values()].filter(isEmptied).flatMap((population) => {
+    const affected = new Map<Population, Difference[]>();
+    for (const each of this.open) {
+      for (const population of each.was ? this.night.diff.wasIn(each.was).filter(isEmptied) : [])
+        getOrAdd(affected, population, () => []).push(each);
+    }
+    return [...affected].map(([population, people]) => {
       const { role, school = '', before, after } = population;
-      const people = this.open.filter(({ was }) => was && diff.wasIn(was).includes(population));
-      if (!people.length) return [];
       const lost = people.filter(({ loss }) => loss);
       this.remember({ population, size: this.sizeOf(population), people: lost }, (count) => count * 2 > people.length);
       const what = role ? GUARD.theRole(NOUNS[role].one) : GUARD.theSchool(school);
-      return [this.object(role ? 'role-gone' : 'school-gone', GUARD.gone(what, before.all, after.all > 0), people)];
+      return this.object(role ? 'role-gone' : 'school-gone', GUARD.gone(what, before.all, after.all > 0), people);
     });
   }
 

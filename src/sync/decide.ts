@@ -53,7 +53,7 @@ export function decide(found: Survey, known: LastKnown, settings: SyncSettings, 
 }
 
 function caseOf(
-  { diff, lookUp, problems, holders, connection }: Survey,
+  { diff, lookUp, problems, roster, holders, connection }: Survey,
   { baseline, memory }: LastKnown,
   settings: SyncSettings,
   now: string,
@@ -61,7 +61,7 @@ function caseOf(
   return {
     ...settings.guard,
     ...{ diff, baseline, memory, connection, now },
-    causes: findCauses(diff, lookUp, problems),
+    causes: findCauses(diff, lookUp, { problems, roster }),
     approved: readApproved(settings.log.folder),
     roles: settings.selection.people.map(({ role }) => role),
     attributes: holders,

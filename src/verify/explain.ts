@@ -28,7 +28,20 @@ export async function explain(entries: readonly Entry[], searcher: Searcher, gat
     const inside = entries.filter((entry) => gate.covers(scope, entry));
     trials.push({ scope, inside: new Set(inside), unmet: await gate.unmetConditions(scope, inside) });
   }
-  return entries.map((entry) => explainExcluded(entry, gate) ?? explainOther(entry, built, trials));
+  return entries.map((entry) =>
+    withLastDelivery(explainExcluded(entry, gate) ?? explainOther(entry, built, trials), gate),
+  );
+}
+
+/** The roster is tonight's, and Skolon may still have them from an earlier night. */
+function withLastDelivery(explanation: Explanation, { rules }: Gate): Explanation {
+  const { id, verdict, selection } = explanation;
+  if (explanation.person || !id || !rules.delivered.hasPerson(id)) return explanation;
+  const unless = verdict === 'excluded' ? '' : ', unless the guard holds them or they are in grace';
+  return {
+    ...explanation,
+    selection: [...selection, `They were in the last delivery. The next removes them${unless}.`],
+  };
 }
 
 /** How one role's OUs and filter treat those who are asked about. */

@@ -35,7 +35,14 @@ const idsOf = (items) => items.map(({ id }) => id);
 function judged(before, after, baseline = { kind: 'delivered' }) {
   const diff = diffSnapshots(before, after);
   const night = {
-    ...{ diff, baseline, causes: findCauses(diff, new Map(), []), memory: {}, approved: new Set(), roles: [] },
+    ...{
+      diff,
+      baseline,
+      causes: findCauses(diff, new Map(), { problems: [], roster: { people: [] } }),
+      memory: {},
+      approved: new Set(),
+      roles: [],
+    },
     ...{ attributes: new Map(), limits: { people: 0, memberships: 0, additions: 0 }, onGuard: 'stop', graceDays: 0 },
   };
   const verdict = judge(night, false);

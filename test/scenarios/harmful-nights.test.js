@@ -181,7 +181,8 @@ describe('the first night', () => {
   });
 
   it('passes a roster that fits the validation file, and needs the file no more', async () => {
-    const world = await withValidationFile();
+    const world = await withValidationFile({ MaxAdditionPercent: 25 });
+    world.addPupils(20, { division: undefined });
     world.tree.set(world.made[0], { mail: 'ny@exempelby.example' });
     expect(await world.json([])).toMatchObject({
       warnings: [],

@@ -43,6 +43,7 @@ describe('a hold', () => {
       lastSuccess: expect.any(String),
     });
 
+    expect((await world.expectExit(0, ['explain', nameOf(moved[0])])).stdout).toContain('unless the guard holds them');
     expect(await expectHeld(world, ['school-removals'], { daysLater: 3 })).toContain('has lasted 3 days');
     moveAll(world, moved, PUPILS);
     await world.expectExit(0, [], { daysLater: 4 });
@@ -79,7 +80,9 @@ describe('a hold', () => {
   it('lets suspect additions wait, with their new class, and the new account of someone who is held', async () => {
     const world = await twoSchools({ ...HOLD, MaxAdditionPercent: 25 });
     world.addPupils(11, { division: 'ASO-Ny' }, TEACHERS);
-    for (const dn of world.made) (world.tree.remove(dn), world.addUser(nameOf(dn), AT_SJO));
+    for (const dn of world.made)
+      (world.tree.remove(dn),
+        world.addUser(nameOf(dn), { ...AT_SJO, mail: `${nameOf(dn).replace(' ', '.')}@exempelby.example` }));
     expect(await expectHeld(world, ['school-removals', 'additions'])).toContain('12 made anew');
     const [first, second] = world.receiver.uploads.map(withoutTimestamp);
     expect(second).toBe(first);
