@@ -169,6 +169,11 @@ function describeGroup({ id, kind, name, school }: SnapshotGroup, { schools }: S
   return { id, name, detail: atSchool(NOUNS[kind].one, at), schools: [at] };
 }
 
+/** What a group or a school is and where, without the cost of words. */
+function placeOf(item: SnapshotGroup | Snapshot['schools'][number], { schools }: Snapshot): string {
+  return 'kind' in item ? `${item.kind} ${schools[item.school]?.id}` : '';
+}
+
 function listChanges<K extends 'groups' | 'schools'>(
   before: Snapshot,
   after: Snapshot,
@@ -177,12 +182,13 @@ function listChanges<K extends 'groups' | 'schools'>(
 ): Changes {
   const changes: Changes = { added: [], changed: [], removed: [] };
   for (const [old, now] of pairById<Snapshot[K][number]>(before[list].toSorted(byId), after[list])) {
+    if (old && now && old.name === now.name && placeOf(old, before) === placeOf(now, after)) continue;
     const [was, is] = [old && describe(old, before), now && describe(now, after)];
-    if (was && is && (was.name !== is.name || was.detail.en !== is.detail.en)) {
+    if (was && is) {
       const earlier = [verbatim(was.name), ...(was.detail.en === is.detail.en ? [] : [was.detail])];
       changes.changed.push({ ...is, detail: CHANGES.was(is.detail, joined(earlier, ', ')) });
-    } else if (was && !is) changes.removed.push(was);
-    else if (is && !was) changes.added.push(is);
+    } else if (was) changes.removed.push(was);
+    else if (is) changes.added.push(is);
   }
   return changes;
 }

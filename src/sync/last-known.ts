@@ -8,16 +8,18 @@ import { Searcher } from '../directory/searcher.ts';
 import { traceAddresses } from '../directory/trace.ts';
 import type { Baseline, Memory } from '../guard/case.ts';
 import { addressesOf, listedSnapshot, sidsByAddress } from '../guard/listed.ts';
-import { type Snapshot, snapshotOf } from '../guard/snapshot.ts';
-import { readState } from '../guard/state/file.ts';
+import { EMPTY_SNAPSHOT, type Snapshot, snapshotOf } from '../guard/snapshot.ts';
+import { deliveredOf, readState } from '../guard/state/file.ts';
 import { firstOf } from '../roster/entry.ts';
 import type { Roster } from '../roster/model.ts';
+import type { Delivered } from '../roster/rules.ts';
 
 /** What Skolon holds, as far as it is known: the last delivery, or before the first one the validation file. */
 export interface LastKnown {
   readonly baseline: Baseline;
   readonly memory: Memory;
   readonly deliveredAt?: string;
+  readonly delivered: Delivered;
   /** The file knows people by address, so it takes tonight's roster and the directory to tell who they are. */
   snapshot(roster: Roster, searcher: Searcher, gate: Gate): Snapshot | Promise<Snapshot>;
 }
@@ -30,7 +32,13 @@ export async function readLastKnown(
   const state = readState(folder, lastSuccess);
   if (state.kind === 'first' && validationFiles.length) return fromValidationFiles(validationFiles);
   if (state.kind === 'first') log.warn(UNGUARDED.en);
-  return { baseline: state, memory: state.memory, deliveredAt: state.deliveredAt, snapshot: () => state.snapshot };
+  return {
+    baseline: state,
+    memory: state.memory,
+    deliveredAt: state.deliveredAt,
+    delivered: deliveredOf(() => state.snapshot),
+    snapshot: () => state.snapshot,
+  };
 }
 
 async function fromValidationFiles(paths: readonly string[]): Promise<LastKnown> {
@@ -51,6 +59,7 @@ async function fromValidationFiles(paths: readonly string[]): Promise<LastKnown>
   return {
     baseline: { kind: 'listed', memberships },
     memory: {},
+    delivered: deliveredOf(() => EMPTY_SNAPSHOT),
     async snapshot(roster, searcher, gate) {
       const sids = sidsByAddress(roster);
       const unknown = users.map(addressesOf).filter((addresses) => !addresses.some((address) => sids.has(address)));

@@ -1,4 +1,6 @@
 import type { Log } from '../base/log.ts';
+import { PAGE } from '../catalogue/page.ts';
+import { verbatim } from '../catalogue/phrase.ts';
 import type { Config } from '../config/files/load.ts';
 import { type SyncSettings, syncSettings } from '../config/settings.ts';
 import { withGate } from '../directory/read-roster.ts';
@@ -19,13 +21,14 @@ export async function sync(config: Config, run: Run, log: Log): Promise<void> {
 
   const known = await run.timed('diff', () => readLastKnown(settings, run.past.lastSuccess, log));
   run.baseline = { kind: known.baseline.kind, deliveredAt: known.deliveredAt };
+  const source = { ...settings, rules: { ...settings.rules, delivered: known.delivered } };
   const found = await run.timed('read', () =>
-    withGate(settings, log, (searcher, gate) => survey(searcher, gate, known, run)),
+    withGate(source, log, (searcher, gate) => survey(searcher, gate, known, run)),
   );
   const decision = await run.timed('diff', () => decide(found, known, settings, run));
 
   const { intervention } = run;
-  if (!intervention) for (const reason of run.guard) log.warn(`Passed with --force: ${describeReason(reason)}`);
+  if (!intervention) for (const reason of run.guard) log.warn(PAGE.forced(verbatim(describeReason(reason))).en);
   if (intervention?.action !== 'stop' && !run.options.dryRun) await deliver(decision, settings, run, log);
   if (intervention) throw guardError(intervention, run.guard);
 }

@@ -138,9 +138,12 @@ function* withChecksum(rows: Iterable<unknown>): Generator<Buffer | string> {
   yield checksumLine(checksum);
 }
 
-/** Read only when asked, and without the checksum: a state that is unusable stops the sync anyway. */
+/** For commands that do not sync. It is read only when asked, and a state that cannot be read has nobody. */
 export function deliveredIn(logFolder: string): Delivered {
-  const snapshot = once(() => orElse(() => snapshotIn(statePath(logFolder)), EMPTY_SNAPSHOT));
+  return deliveredOf(once(() => orElse(() => snapshotIn(statePath(logFolder)), EMPTY_SNAPSHOT)));
+}
+
+export function deliveredOf(snapshot: () => Snapshot): Delivered {
   const people = once(() => orElse(() => new Set(Array.from(snapshot().people(), ({ id }) => id)), new Set<string>()));
   return {
     schoolIds: () => snapshot().schools.map(({ id }) => id),

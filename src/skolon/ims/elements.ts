@@ -1,6 +1,6 @@
 import { escapeMarkup } from '../../base/markup.ts';
 import { localTimestamp } from '../../base/time.ts';
-import { fullName, type Group, type Person, type Role, type School } from '../../roster/model.ts';
+import type { Group, Person, Role, School } from '../../roster/model.ts';
 import type { Dialect } from './dialects.ts';
 
 /** Skolon's published words, which hold in every dialect. */
@@ -27,11 +27,11 @@ export class Elements {
   person(person: Person): string {
     const address =
       optional('street', person.address) + optional('locality', person.city) + optional('pcode', person.postalCode);
-    const name = optional('family', person.familyName) + optional('given', person.givenName);
+    const [given, family] = [escapeMarkup(person.givenName), escapeMarkup(person.familyName)];
     return (
       '  <person>\n' +
       line(this.sourcedId(person.id)) +
-      line(`<name>${optional('fn', fullName(person))}<n>${name}</n></name>`) +
+      line(`<name><fn>${given} ${family}</fn><n><family>${family}</family><given>${given}</given></n></name>`) +
       line(optional('email', person.email)) +
       line(optional('tel', person.homePhone, ' teltype="Voice"')) +
       line(optional('tel', person.mobile, ' teltype="Mobile"')) +
@@ -91,10 +91,10 @@ export class Elements {
 
 function yearGroups({ year, schools }: Person): string {
   if (!year) return '';
-  const each = schools.map(
-    ({ id }) => `<yeargroup unit="${escapeMarkup(id)}" schoolType="${year.schoolType}">${year.year}</yeargroup>`,
-  );
-  return `<extension><yeargroups>${each.join('')}</yeargroups></extension>`;
+  let each = '';
+  for (const { id } of schools)
+    each += `<yeargroup unit="${escapeMarkup(id)}" schoolType="${year.schoolType}">${year.year}</yeargroup>`;
+  return `<extension><yeargroups>${each}</yeargroups></extension>`;
 }
 
 function optional(name: string, text: string | undefined, attributes = ''): string {

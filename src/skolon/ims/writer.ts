@@ -1,3 +1,4 @@
+import { sumOf } from '../../base/collections.ts';
 import type { Group, Person, Role, Roster } from '../../roster/model.ts';
 import type { Payload } from '../../transport/transport.ts';
 import type { Dialect } from './dialects.ts';
@@ -20,7 +21,7 @@ export function imsPayload(roster: Roster, time: Date, dialect: Dialect): Payloa
   return {
     // It takes a pass of its own, which not every transport needs.
     get byteLength() {
-      return (byteLength ??= lengthOf(piecesOf(roster, time, elements), around));
+      return (byteLength ??= lengthOf(piecesOf(roster, time, elements), roster.people, around));
     },
     chunks: () => chunksOf(piecesOf(roster, time, elements), around),
   };
@@ -30,13 +31,19 @@ function asBytes([before, after]: readonly [string, string]): [string, string] {
   return [Buffer.from(before).toString('latin1'), Buffer.from(after).toString('latin1')];
 }
 
-function lengthOf(pieces: Iterable<Piece>, around: AroundSid): number {
-  let byteLength = 0;
-  for (const piece of pieces) {
-    if (typeof piece === 'string') byteLength += Buffer.byteLength(piece);
-    else for (const { id, role } of piece) byteLength += around[role][0].length + id.length + around[role][1].length;
-  }
-  return byteLength;
+/** Everyone is a member once for each of their schools and groups, which is quicker to count than to walk. */
+function lengthOf(pieces: Iterable<Piece>, people: readonly Person[], around: AroundSid): number {
+  const asMember = ({ id, role }: Person): number => around[role][0].length + id.length + around[role][1].length;
+  return (
+    sumOf(pieces, (piece) => (typeof piece === 'string' ? Buffer.byteLength(piece) : 0)) +
+    sumOf(people, (person) => asMember(person) * (person.schools.length + person.groups.length))
+  );
+}
+
+function membersText(people: readonly Person[], around: AroundSid): string {
+  const parts: string[] = [];
+  for (const { id, role } of people) parts.push(around[role][0], id, around[role][1]);
+  return parts.join('');
 }
 
 function* chunksOf(pieces: Iterable<Piece>, around: AroundSid): Generator<Buffer> {
@@ -44,7 +51,7 @@ function* chunksOf(pieces: Iterable<Piece>, around: AroundSid): Generator<Buffer
   let used = 0;
   for (const piece of pieces) {
     const isText = typeof piece === 'string';
-    const text = isText ? piece : piece.reduce((all, { id, role }) => all + around[role][0] + id + around[role][1], '');
+    const text = isText ? piece : membersText(piece, around);
     const room = text.length * (isText ? 3 : 1);
     if (used + room > chunk.length) {
       if (used) yield chunk.subarray(0, used);
