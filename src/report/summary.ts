@@ -1,6 +1,7 @@
 import { groupBy } from '../base/collections.ts';
 import { showTime } from '../base/time.ts';
 import { withCount } from '../catalogue/causes.ts';
+import { BASELINE, CHANGE_TITLES, EFFECTS, SCHOOL_TABLE } from '../catalogue/page.ts';
 import { PROBLEM_KINDS, type ProblemCode } from '../catalogue/problems.ts';
 import type { CauseGroup, Change, ChangeAccount } from '../guard/changes.ts';
 import type { RosterCounts } from '../roster/counts.ts';
@@ -10,15 +11,9 @@ import type { Status } from './status.ts';
 
 const CHANGES_ON_CONSOLE = 10;
 
-export const EFFECT_WORDS = {
-  'left-out': 'Left out',
-  'not-imported': 'Not imported by Skolon',
-  doubt: 'Worth a look',
-} as const;
+const SCHOOL_COLUMNS = SCHOOL_TABLE.columns.map(({ en }) => en);
 
-export const SCHOOL_COLUMNS = ['School', 'Pupils', 'Teachers', 'Classes', 'Teaching groups'];
-
-export function schoolRows({ schools }: RosterCounts): string[][] {
+function schoolRows({ schools }: RosterCounts): string[][] {
   return schools.map(({ id, name, students, teachers, classes, groups }) => [
     name === id ? id : `${name} (${id})`,
     ...[students, teachers, classes, groups].map(String),
@@ -35,30 +30,24 @@ export function schoolTable(counts: RosterCounts): string[] {
 }
 
 /** The lists that have anything, removals first. */
-export function changeLists(diff: ChangeAccount): { title: string; changes: readonly Change[]; removal: boolean }[] {
-  const subjects = { People: diff.people, 'Classes and groups': diff.groups, Schools: diff.schools };
+function changeLists(all: ChangeAccount): { title: string; changes: readonly Change[] }[] {
   return (['removed', 'changed', 'added'] as const)
     .flatMap((verb) =>
-      Object.entries(subjects).map(([noun, all]) => ({
-        title: `${noun} ${verb}`,
-        changes: all[verb],
-        removal: verb === 'removed',
+      (['people', 'groups', 'schools'] as const).map((what) => ({
+        title: CHANGE_TITLES[verb][what].en,
+        changes: all[what][verb],
       })),
     )
     .filter(({ changes }) => changes.length);
 }
 
-export function describeBaseline({ baseline, changes: diff }: Run): string {
-  if (!diff || (!baseline?.deliveredAt && baseline?.kind !== 'listed')) {
-    return baseline?.kind === 'first'
-      ? 'Nothing has been delivered before, so everything is new.'
-      : 'The last delivery is not known, so everything counts as new.';
-  }
-  const since = baseline.deliveredAt ? `the delivery of ${showTime(baseline.deliveredAt)}` : "Skolon's validation file";
-  const { added, removed } = diff.memberships;
-  return changeLists(diff).length || diff.excludedRemoved
-    ? `Since ${since} (memberships: ${added} added, ${removed} removed):`
-    : `No changes since ${since}.`;
+function describeBaseline({ baseline, changes }: Run): string {
+  const { kind, deliveredAt } = baseline ?? {};
+  if (!changes || (!deliveredAt && kind !== 'listed')) return (kind === 'first' ? BASELINE.first : BASELINE.unknown).en;
+  const since = deliveredAt ? BASELINE.delivery(showTime(deliveredAt)) : BASELINE.file;
+  const { added, removed } = changes.memberships;
+  if (changeLists(changes).length || changes.excludedRemoved) return BASELINE.changed(since, added, removed).en;
+  return (changes.withheld.length ? BASELINE.onlyWithheld : BASELINE.unchanged(since)).en;
 }
 
 function causeLists({ changes, intervention }: Run): [title: string, groups: readonly CauseGroup[]][] {
@@ -120,7 +109,7 @@ export function* fullAccount(run: Run, status: Status): Generator<string> {
 
 function problemHeading(code: ProblemCode, count: number): string {
   const { effect, title } = PROBLEM_KINDS[code];
-  return `${title.en} [${code}]: ${count}${effect === 'doubt' ? '' : `, ${EFFECT_WORDS[effect].replace(/^./, (first) => first.toLowerCase())}`}.`;
+  return `${title.en} [${code}]: ${count}${effect === 'doubt' ? '' : `, ${EFFECTS[effect].en.replace(/^./, (first) => first.toLowerCase())}`}.`;
 }
 
 function changeLine({ name, detail }: Change): string {

@@ -34,13 +34,17 @@ export function loadConfig(given: string | undefined, env: NodeJS.ProcessEnv = p
   const settings = new Map(mainSettings);
   const local = findFile(folder, LOCAL_CONFIG);
   const localRoot = local ? applyFile(local, settings, warnings) : undefined;
+  applyEnvironment(env, settings);
+  const localPath = local ?? join(folder, LOCAL_CONFIG);
+  return { path, folder, localPath, settings, mainSettings, mainRoot, localRoot, warnings };
+}
+
+export function applyEnvironment(env: NodeJS.ProcessEnv, settings: RawSettings): void {
   for (const [name, value = ''] of Object.entries(env)) {
     const key = name.slice(ENV_PREFIX.length);
     if (name.toUpperCase().startsWith(ENV_PREFIX))
       settings.set(foldKey(key), { key, value, origin: `variable ${name}` });
   }
-  const localPath = local ?? join(folder, LOCAL_CONFIG);
-  return { path, folder, localPath, settings, mainSettings, mainRoot, localRoot, warnings };
 }
 
 function applyFile(path: string, settings: RawSettings, warnings: string[]): Element {
