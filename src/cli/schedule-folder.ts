@@ -1,16 +1,16 @@
 import { realpathSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { AdSyncError, Exit, messageOf } from '../base/errors.ts';
+import { AdSyncError, Exit } from '../base/errors.ts';
 import { someOf } from '../base/text.ts';
 import type { Config } from '../config/files/load.ts';
 import { programFile } from '../config/files/locate.ts';
 import { SettingsReader } from '../config/reader.ts';
 import type { Terminal } from '../report/terminal.ts';
-import { type Exposure, findExposures } from '../sync/exposures.ts';
-import { describeExposures, isRestrictable, ownFolder, remedyFor } from '../sync/installation.ts';
+import { surveyPermissions } from '../sync/exposures.ts';
+import { type Concern, concernsIn, isRestrictable, ownFolder } from '../sync/installation.ts';
 import { accountOf } from '../windows/security/accounts.ts';
 import { readPermissions } from '../windows/security/permissions.ts';
-import { isCommonFolder, isWithin, restrictFolder } from '../windows/security/restrict.ts';
+import { asAdministrator, isCommonFolder, isWithin, restrictFolder } from '../windows/security/restrict.ts';
 import { whoMay } from '../windows/security/rights.ts';
 import { isAdministrative, Sid } from '../windows/security/sids.ts';
 import { sidOf, type TaskAccount } from '../windows/task/account.ts';
@@ -21,13 +21,6 @@ interface Installation {
   readonly config: Config;
   readonly logFolder: string;
   readonly account: TaskAccount;
-}
-
-interface Concern {
-  readonly message: string;
-  readonly remedy: string;
-  /** Whether restricting the folder would mend it, or part of it. */
-  readonly restrictable: boolean;
 }
 
 /** Restricts AdSync's folder if it is told to, or offers to at a prompt, and warns of what is left open. */
@@ -63,20 +56,9 @@ async function offer(installation: Installation, terminal: Terminal): Promise<bo
   }
 }
 
-function concernsOf(installation: Installation): Concern[] {
-  const { config, logFolder, account } = installation;
-  try {
-    const exposures = findExposures(config, logFolder, account);
-    return [...(exposures.length ? [exposed(exposures, config)] : []), ...shutOut(account)];
-  } catch (error) {
-    const message = `The folder's permissions could not be read: ${messageOf(error)}.`;
-    return [{ message, remedy: 'Let only administrators into it.', restrictable: false }];
-  }
-}
-
-function exposed(exposures: readonly Exposure[], config: Config): Concern {
-  const restrictable = exposures.some((exposure) => isRestrictable(exposure, config));
-  return { message: describeExposures(exposures), remedy: remedyFor(exposures, config), restrictable };
+function concernsOf({ config, logFolder, account }: Installation): Concern[] {
+  const survey = surveyPermissions(config, logFolder, account);
+  return [...concernsIn(survey, config), ...(survey.unread.length ? [] : shutOut(account))];
 }
 
 /** As after the folder was restricted for another account. A group that may read is taken to hold this one. */
@@ -92,24 +74,11 @@ function shutOut({ name, sid }: TaskAccount): Concern[] {
 function restrict(installation: Installation, terminal: Terminal): string[] {
   const { config, logFolder, account } = installation;
   const folder = ownFolder(config);
-  if (isCommonFolder(folder) || isCommonFolder(realpathSync(folder))) {
-    throw new AdSyncError(
-      Exit.usage,
-      `${folder} is not AdSync's alone, so it was not restricted.`,
-      'Move AdSync and its config to a folder of their own on this computer, such as C:\\AdSync.',
-    );
-  }
+  refuseCommonFolder(folder);
   const sid = sidOf(account);
   const written = writtenFolders(installation).filter((path) => isWithin(folder, path));
-  let before: Exposure[], skipped: string[];
-  try {
-    before = findExposures(config, logFolder, account).filter((exposure) => isRestrictable(exposure, config));
-    skipped = restrictFolder(folder, sid, written);
-  } catch (error) {
-    if (error instanceof AdSyncError) throw error;
-    const remedy = 'Run the command from a prompt opened as administrator.';
-    throw new AdSyncError(Exit.usage, `${folder} was not restricted: ${messageOf(error)}.`, remedy);
-  }
+  const before = surveyPermissions(config, logFolder, account).exposures.filter((each) => isRestrictable(each, config));
+  const skipped = asAdministrator(`${folder} was not restricted`, () => restrictFolder(folder, sid, written));
   const removed = [...new Set(before.map((exposure) => exposure.account.name))];
   const writes = written.length ? `, and may write in ${written.join(' and ')}` : '';
   terminal.print([
@@ -120,6 +89,15 @@ function restrict(installation: Installation, terminal: Terminal): string[] {
     `  To inherit again: icacls "${folder}" /reset /t`,
   ]);
   return skipped;
+}
+
+function refuseCommonFolder(folder: string): void {
+  if (!isCommonFolder(folder) && !isCommonFolder(realpathSync(folder))) return;
+  throw new AdSyncError(
+    Exit.usage,
+    `${folder} is not AdSync's alone, so it was not restricted.`,
+    'Move AdSync and its config to a folder of their own on this computer, such as C:\\AdSync.',
+  );
 }
 
 /** The log folder, and the folder of a roster that is delivered as a file. */

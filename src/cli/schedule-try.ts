@@ -72,7 +72,7 @@ function failureOf(
         'Let the account read what you read, or set AD_Username, and try again before the first sync.',
     );
   }
-  return error
-    ? new AdSyncError(exitCode, `The dry run as ${account} failed: ${error.message}`, error.remedy, error.details)
-    : undefined;
+  if (!exitCode) return undefined;
+  const message = `The dry run as ${account} ended with ${exitCode}. ${error?.message ?? ''}`.trim();
+  return new AdSyncError(exitCode, message, error?.remedy ?? 'Its report says why.', error?.details);
 }

@@ -1,6 +1,7 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { getOrAdd } from '../base/collections.ts';
+import { messageOf } from '../base/errors.ts';
 import type { Config } from '../config/files/load.ts';
 import { programFile } from '../config/files/locate.ts';
 import { REPORT_FILE } from '../report/status.ts';
@@ -20,19 +21,38 @@ export interface Exposure {
   readonly path: string;
 }
 
-/** Windows only. Throws if the permissions cannot be read. */
-export function findExposures(
-  config: Config,
-  logFolder: string,
-  task: TaskAccount = taskAccount(registeredUser()),
-): Exposure[] {
+export interface Survey {
+  readonly exposures: readonly Exposure[];
+  /** Why some permissions could not be read. The rest are judged all the same. */
+  readonly unread: readonly string[];
+}
+
+/** Windows only. It never throws, since a sync must work where the add-on does not. */
+export function surveyPermissions(config: Config, logFolder: string, task?: TaskAccount): Survey {
+  const unread = new Set<string>();
+  const orNone = <T>(read: () => T[]): T[] => {
+    try {
+      return read();
+    } catch (error) {
+      unread.add(messageOf(error));
+      return [];
+    }
+  };
+  const exposures = orNone(() => {
+    const outsiders = outsidersAmong(task ?? taskAccount(registeredUser()));
+    return placesOf(config, logFolder).flatMap(([risk, path, deed]) =>
+      orNone(() => outsiders(holdersOf(deed, path)).map((account) => ({ account, risk, path }))),
+    );
+  });
+  return { exposures, unread: [...unread] };
+}
+
+/** Leaves out administrators, this account and the task's. Each SID is looked up once, as that may ask the domain. */
+function outsidersAmong(task: TaskAccount): (sids: readonly string[]) => Account[] {
   const trusted = new Set([ownSid(), task.sid, ...localAdministrators()]);
   const accounts = new Map<string, Account>();
-  return placesOf(config, logFolder).flatMap(([risk, path, deed]) =>
-    holdersOf(deed, path)
-      .filter((sid) => !isAdministrative(sid) && !trusted.has(sid))
-      .map((sid) => ({ account: getOrAdd(accounts, sid, accountOf), risk, path })),
-  );
+  return (sids) =>
+    sids.filter((sid) => !isAdministrative(sid) && !trusted.has(sid)).map((sid) => getOrAdd(accounts, sid, accountOf));
 }
 
 type Place = readonly [Risk, path: string, Deed];

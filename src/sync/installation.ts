@@ -5,7 +5,7 @@ import type { Config } from '../config/files/load.ts';
 import { isPackaged } from '../config/files/locate.ts';
 import { isCommonFolder, isWithin } from '../windows/security/restrict.ts';
 import { isEverybody } from '../windows/security/sids.ts';
-import { type Exposure, findExposures, type Risk } from './exposures.ts';
+import { type Exposure, type Risk, type Survey, surveyPermissions } from './exposures.ts';
 
 const RISKS: Record<Risk, string> = {
   program: 'replace the program',
@@ -15,16 +15,33 @@ const RISKS: Record<Risk, string> = {
   names: "read pupils' names",
 };
 
-/** What is unsafe about where AdSync stands, for each sync to say. It never throws. */
+/** What is unsafe about where AdSync stands, for each sync to say. What could not be read is left to `check`. */
 export function installationWarnings(config: Config, logFolder: string): string[] {
   if (process.platform !== 'win32') return [];
-  try {
-    const exposures = findExposures(config, logFolder).filter(isSurelyUnmeant);
-    return exposures.length ? [`${describeExposures(exposures)} ${remedyFor(exposures, config)}`] : [];
-  } catch {
-    // A sync must work where the add-on does not. `check` says that the permissions could not be read.
-    return [];
-  }
+  const exposures = surveyPermissions(config, logFolder).exposures.filter(isSurelyUnmeant);
+  return exposures.length ? [`${describeExposures(exposures)} ${remedyFor(exposures, config)}`] : [];
+}
+
+export interface Concern {
+  readonly message: string;
+  readonly remedy: string;
+  /** Whether restricting AdSync's folder would mend it, or part of it. */
+  readonly restrictable: boolean;
+}
+
+/** All that a survey found, for `check` and `schedule` to say. */
+export function concernsIn({ exposures, unread }: Survey, config: Config): Concern[] {
+  const exposed = {
+    message: describeExposures(exposures),
+    remedy: remedyFor(exposures, config),
+    restrictable: exposures.some((exposure) => isRestrictable(exposure, config)),
+  };
+  const unknown = {
+    message: `Permissions could not be read: ${someOf(unread)}.`,
+    remedy: 'See for yourself that only administrators are let in.',
+    restrictable: false,
+  };
+  return [...(exposures.length ? [exposed] : []), ...(unread.length ? [unknown] : [])];
 }
 
 /** A single user may be an administrator through a group of the domain, and a help desk may be meant to read. */
@@ -59,7 +76,7 @@ export function isRestrictable({ path }: Exposure, config: Config): boolean {
   return isWithin(ownFolder(config), path) && !isCommonFolder(ownFolder(config));
 }
 
-export function remedyFor(exposures: readonly Exposure[], config: Config): string {
+function remedyFor(exposures: readonly Exposure[], config: Config): string {
   const elsewhere = exposures.filter((exposure) => !isRestrictable(exposure, config));
   const restrict = 'Run "AdSync schedule --restrict-folder" as administrator, with the task\'s --at and --user.';
   const byHand =

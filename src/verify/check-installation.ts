@@ -1,11 +1,10 @@
 import { basename } from 'node:path';
-import { messageOf } from '../base/errors.ts';
-import { type Finding, type Found, note, pass } from '../base/finding.ts';
+import { type Found, note, pass } from '../base/finding.ts';
 import { findFile } from '../base/paths.ts';
 import type { Config } from '../config/files/load.ts';
 import { configReadByWindows, NEW_CONFIG } from '../config/files/locate.ts';
-import { findExposures } from '../sync/exposures.ts';
-import { describeExposures, remedyFor } from '../sync/installation.ts';
+import { surveyPermissions } from '../sync/exposures.ts';
+import { concernsIn } from '../sync/installation.ts';
 
 /** Whether the config's name can keep AdSync from starting, or hide another config. */
 export function checkConfigName(config: Config, found: Found): void {
@@ -24,23 +23,10 @@ export function checkConfigName(config: Config, found: Found): void {
 }
 
 export function checkPermissions(config: Config, logFolder: string, found: Found): void {
-  if (process.platform === 'win32') found(permissionsFinding(config, logFolder));
-}
-
-function permissionsFinding(config: Config, logFolder: string): Finding {
-  try {
-    const exposures = findExposures(config, logFolder);
-    return exposures.length
-      ? note('Permissions', describeExposures(exposures), remedyFor(exposures, config))
-      : pass(
-          'Permissions',
-          "Only administrators, this account and the task's can replace the program, or read the secrets or the log.",
-        );
-  } catch (error) {
-    return note(
-      'Permissions',
-      `They could not be read: ${messageOf(error)}.`,
-      "Let only administrators into AdSync's folder.",
-    );
-  }
+  if (process.platform !== 'win32') return;
+  const concerns = concernsIn(surveyPermissions(config, logFolder), config);
+  for (const { message, remedy } of concerns) found(note('Permissions', message, remedy));
+  const safe =
+    "Only administrators, this account and the task's can replace the program, or read the secrets or the log.";
+  if (!concerns.length) found(pass('Permissions', safe));
 }

@@ -6,7 +6,9 @@ import type { Status } from '../report/status.ts';
 import { recordedSync } from '../sync/recorded-sync.ts';
 import { check } from './check.ts';
 
-export type DryRun = Pick<Status, 'exitCode' | 'counts' | 'changes' | 'problems' | 'error'>;
+export type DryRun = Pick<Status, 'exitCode' | 'counts' | 'changes' | 'problems' | 'error'> & {
+  readonly excluded: number;
+};
 
 /** What one account sees. */
 export interface Trial {
@@ -30,10 +32,17 @@ export async function dryRun(configPath: string | undefined, log: Log): Promise<
   try {
     const { status } = await recordedSync(loadConfig(configPath), { dryRun: true, force: false }, log);
     const { exitCode, counts, changes, problems, error } = status;
-    return { exitCode, counts, changes, problems, error };
+    return { exitCode, counts, changes, problems, error, excluded: status.excluded.people ?? 0 };
   } catch (thrown) {
     const error = asAdSyncError(thrown);
-    return { exitCode: error.exitCode, counts: null, changes: null, problems: {}, error: errorJson(error) };
+    return {
+      exitCode: error.exitCode,
+      counts: null,
+      changes: null,
+      problems: {},
+      error: errorJson(error),
+      excluded: 0,
+    };
   }
 }
 
@@ -57,7 +66,7 @@ export function compareDryRuns(task: DryRun, own: DryRun): Row[] {
   return [...rowsOf(totals), ...rowsOf(details).filter(({ differs }) => differs)];
 }
 
-function totals({ counts }: DryRun): Map<string, number> {
+function totals({ counts, excluded }: DryRun): Map<string, number> {
   if (!counts) return new Map();
   return new Map([
     ['Schools', counts.schools.length],
@@ -66,6 +75,7 @@ function totals({ counts }: DryRun): Map<string, number> {
     ['Classes', counts.classes],
     ['Teaching groups', counts.groups],
     ['Memberships', counts.memberships],
+    ['Excluded', excluded],
   ]);
 }
 

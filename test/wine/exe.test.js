@@ -163,7 +163,7 @@ describe('Windows habits', () => {
     expect((await world.expectExit(1)).stderr).toMatch(/add-on.*AppLocker.*AD_Client = portable/s);
     world.configure({ AD_Client: 'portable' });
     await world.expectExit(0);
-    expect((await world.expectExit(0, ['check'])).stdout).toMatch(/NOTE +Permissions: They could not be read/);
+    expect((await world.expectExit(0, ['check'])).stdout).toMatch(/NOTE +Permissions: .*could not be read.*add-on/);
     expect((await world.expectExit(0, ['schedule'])).stdout).toContain('Registered the task');
   });
 });

@@ -35,7 +35,7 @@ it('warns in schedule, check and each sync of a folder that every user may write
     remedy: expect.stringContaining('--restrict-folder'),
   });
   await world.expectExit(0);
-  expect(world.status().warnings).toEqual([expect.stringMatching(OPEN)]);
+  expect(world.status().warnings).toContainEqual(expect.stringMatching(OPEN));
   expect(openToOthers(world.folder)).toContain(world.path('AdSync.exe'));
 });
 

@@ -26,13 +26,15 @@ async function registeredTask() {
 
 /** `asTask` has the task's own variables, which stand for its other rights. */
 async function tryTask(world, args, asTask) {
+  const delivered = () => [world.receiver.uploads.length, world.state()];
+  const before = delivered();
   const trying = world.run(['schedule', '--try', ...args]);
   const task = await registeredTask();
   const modes = [task.folder, join(task.folder, 'answer.txt')].map((path) => statSync(path).mode & 0o007);
   await task.run(asTask);
   const result = await trying;
   expect([existsSync(taskFile()), trialFolders(), modes]).toEqual([false, [], [0, 0]]);
-  expect([world.receiver.uploads, world.state()]).toEqual([[], undefined]);
+  expect(delivered()).toEqual(before);
   return { ...result, task };
 }
 
@@ -61,6 +63,15 @@ it("gives the task's failure, where one's own run works", async () => {
   const { code, stdout } = await tryTask(await start(), [], { env: { ADSYNC_AD_Password: 'fel' } });
   expect(code).toBe(3);
   expect(stdout).toMatch(/FAIL +Directory.*Pupils +- +17\n/s);
+});
+
+it("gives the guard's stop of the task's dry run, and leaves what was delivered as it was", async () => {
+  const world = await start();
+  const leavers = world.addPupils(30);
+  await world.expectExit(0);
+  for (const dn of leavers) world.tree.remove(dn);
+  const { code, stderr } = await tryTask(world, []);
+  expect([code, stderr]).toEqual([5, expect.stringContaining('The dry run as SYSTEM ended with 5')]);
 });
 
 it('says so when the task is ended half way', async () => {

@@ -1,6 +1,6 @@
 import { lstatSync, mkdirSync, readdirSync, realpathSync } from 'node:fs';
 import { win32 } from 'node:path';
-import { messageOf } from '../../base/errors.ts';
+import { AdSyncError, Exit, messageOf } from '../../base/errors.ts';
 import { type Grant, setPermissions } from './permissions.ts';
 import { Sid } from './sids.ts';
 
@@ -24,6 +24,17 @@ export function isCommonFolder(folder: string, env: NodeJS.ProcessEnv = process.
   // A profile, or one of its own folders, such as Desktop.
   const profiles = env.PUBLIC && win32.dirname(env.PUBLIC);
   return !!profiles && isWithin(profiles, folder) && win32.relative(profiles, folder).split('\\').length <= 2;
+}
+
+/** Runs a step that sets permissions. Its failure is told as `outcome` and the cause. */
+export function asAdministrator<T>(outcome: string, step: () => T): T {
+  try {
+    return step();
+  } catch (error) {
+    if (error instanceof AdSyncError) throw error;
+    const remedy = 'Run the command from a prompt opened as administrator.';
+    throw new AdSyncError(Exit.usage, `${outcome}: ${messageOf(error)}.`, remedy);
+  }
 }
 
 /** Closes a file or folder to all but administrators, SYSTEM and this account. */

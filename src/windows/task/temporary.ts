@@ -2,9 +2,9 @@ import { appendFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { AdSyncError, codeOf, Exit, messageOf } from '../../base/errors.ts';
+import { AdSyncError, codeOf, Exit } from '../../base/errors.ts';
 import type { Log } from '../../base/log.ts';
-import { keepPrivate } from '../security/restrict.ts';
+import { asAdministrator, keepPrivate } from '../security/restrict.ts';
 import { sidOf, type TaskAccount } from './account.ts';
 import { discardTask, registerTask, showTask, startTask, TRIAL_TASK_NAME } from './scheduler.ts';
 import { type Task, temporaryXml } from './xml.ts';
@@ -31,7 +31,7 @@ export async function runOnce(task: Task, log: Log): Promise<unknown> {
   for (const signal of SIGNALS) process.on(signal, interrupt);
   let registered = false;
   try {
-    const file = makeAnswerFile(folder, sid);
+    const file = asAdministrator('The trial got no private place for its result', () => makeAnswerFile(folder, sid));
     registerTask(
       TRIAL_TASK_NAME,
       temporaryXml({ ...task, args: [...task.args, file] }, new Date()),
@@ -55,19 +55,10 @@ export async function runOnce(task: Task, log: Log): Promise<unknown> {
 /** The answer may name pupils. The account may write that one file, and not the task's definition beside it. */
 function makeAnswerFile(folder: string, sid: string): string {
   const file = join(folder, 'answer.txt');
-  try {
-    keepPrivate(folder, true);
-    writeFileSync(file, '', { flag: 'wx' });
-    keepPrivate(file, false, { sid, access: 'modify' });
-    return file;
-  } catch (error) {
-    if (error instanceof AdSyncError) throw error;
-    throw new AdSyncError(
-      Exit.usage,
-      `The trial got no private place for its result: ${messageOf(error)}.`,
-      'Run the command from a prompt opened as administrator.',
-    );
-  }
+  keepPrivate(folder, true);
+  writeFileSync(file, '', { flag: 'wx' });
+  keepPrivate(file, false, { sid, access: 'modify' });
+  return file;
 }
 
 /** Once the task has started, Task Scheduler's own time limit ends the wait. */
