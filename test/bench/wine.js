@@ -15,7 +15,7 @@ const { values, positionals } = parseArgs({
   options: { rounds: { type: 'string', default: '3' }, profile: { type: 'boolean' } },
 });
 const users = Number(positionals[0] ?? 3000);
-const [REPEATS, MANY_REPEATS] = [10, 60];
+const [REPEATS, MANY_REPEATS] = [10, 30];
 const MICROSECONDS_A_TICK = 10_000;
 
 const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
@@ -34,12 +34,11 @@ function cpuTicks(pid) {
   return Number(user) + Number(system);
 }
 
-/** The server of this name that was started for this folder. */
-function serverPid(name, folder) {
-  const isIt = (pid) =>
-    readProc(pid, 'comm')?.startsWith(name) &&
-    `${readProc(pid, 'cmdline')}${readProc(pid, 'environ')}`.includes(folder);
-  return readdirSync('/proc').find(isIt);
+function serverPids({ wine, samba }) {
+  const isWineServer = (pid) =>
+    readProc(pid, 'comm')?.startsWith('wineserver') && readProc(pid, 'environ')?.includes(dirname(wine.driveC));
+  const sambaPid = parseInt(readFileSync(join(dirname(samba.caFile), 'run/samba.pid'), 'utf8'));
+  return [readdirSync('/proc').find(isWineServer), sambaPid];
 }
 
 /** Linux keeps a process's figures only while it lives. */
@@ -60,7 +59,7 @@ async function measure({ samba, wine, installed }, client, repeats, onSpawn) {
     ...{ AD_Client: client, SkolonTokenUrl: 'https://127.0.0.1:1/' },
   };
   writeFileSync(join(installed.folder, 'AdSync.config'), configXml(settings));
-  const servers = [serverPid('wineserver', dirname(wine.driveC)), serverPid('samba', dirname(samba.caFile))];
+  const servers = serverPids({ wine, samba });
   const [before, seen] = [servers.map(cpuTicks), {}];
   const { code, stdout, stderr } = await installed.run(['sync', '--dry-run', '--json'], {
     onSpawn: (child) => (watch(child, seen), onSpawn?.(child)),
