@@ -1,8 +1,9 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { MAIL_PASSWORD, MAIL_USER, startMailWorld } from '../support/mail-server.js';
 import { useWine } from '../support/use-wine.js';
-import { reply, watchReceiver } from '../support/world.js';
+import { reply, startWorld, watchReceiver } from '../support/world.js';
 
 const windows = useWine();
 
@@ -22,4 +23,25 @@ it('mails in Swedish and sends the heartbeat, with both secrets protected', asyn
   expect(mails[0].text).toMatch(/^Levererade 17 elever, 3 lärare.*C:\\Synk för skolan .*\\last-run\.html/s);
   expect(requests.at(-1).to).toBe('nyckel-5f1c');
   expect((await world.expectExit(0, ['status'])).stdout).toMatch(/^OK - /);
+});
+
+it("gives PRTG and Nagios their codes, by the manual's own lines", async () => {
+  const world = await startWorld({ AD_Client: 'portable' }, { install: windows.install });
+  const manual = readFileSync('docs/notifications.md', 'utf8');
+  const [[, prtg], [, nagios]] = [/```bat\n([^`]*)/.exec(manual), /check_adsync = cmd \/c "(.*)"/.exec(manual)];
+  symlinkSync(world.folder, join(windows.driveC, 'AdSync'));
+  writeFileSync(world.path('prtg.cmd'), prtg.replaceAll('\n', '\r\n'));
+  const answerTo = async (command) => {
+    const { code, stdout } = await windows.run('cmd', ['/c', command]);
+    return [code, stdout.split(/\s/)[0]];
+  };
+  expect([await answerTo('C:\\AdSync\\prtg.cmd'), await answerTo(nagios)]).toEqual([
+    [2, '8:No'],
+    [2, 'CRITICAL'],
+  ]);
+  await world.expectExit(0);
+  expect([await answerTo('C:\\AdSync\\prtg.cmd'), await answerTo(nagios)]).toEqual([
+    [0, '0:OK'],
+    [0, 'OK'],
+  ]);
 });
