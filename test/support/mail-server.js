@@ -9,7 +9,7 @@ import { certificates, startWorld } from './world.js';
 export const MAIL_USER = 'synk@exempelby.example';
 export const MAIL_PASSWORD = 'brev&Lösen 9';
 
-export const refusal = (responseCode, text) => Object.assign(new Error(text), { responseCode });
+const refusal = (responseCode, text) => Object.assign(new Error(text), { responseCode });
 
 /** A real SMTP server, which offers STARTTLS. `options` are smtp-server's. Set `refuses` to have it turn recipients away. */
 export async function startMailServer(options = {}) {

@@ -1,7 +1,7 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
+import { generate } from 'selfsigned';
 import { describe, expect, it } from 'vitest';
 import { escapeMarkup } from '../../src/base/markup.ts';
-import { makeCertificates } from '../../src/demo/certificates.ts';
 import { MAIL_PASSWORD, MAIL_USER, startBareServer, startMailServer, startMailWorld } from '../support/mail-server.js';
 import { startWorld } from '../support/world.js';
 
@@ -41,12 +41,19 @@ describe('the mail server', () => {
     expect([world.smtp.logons, world.smtp.mails]).toEqual([[], []]);
   });
 
-  it('gets nothing when its certificate is from an unknown CA', async () => {
-    const { key, cert } = await makeCertificates();
+  it('gets nothing while its self-signed certificate is not in CaFile', async () => {
+    const extensions = [
+      { name: 'keyUsage', digitalSignature: true, keyEncipherment: true },
+      { name: 'subjectAltName', altNames: [{ type: 7, ip: '127.0.0.1' }] },
+    ];
+    const options = { keyType: 'ec', algorithm: 'sha256', extensions };
+    const { private: key, cert } = await generate([{ name: 'commonName', value: 'post' }], options);
     const world = await startMailWorld({ ...ALWAYS, SmtpPassword: MAIL_PASSWORD }, { smtp: { key, cert } });
     world.configure({ SmtpUrl: world.logOnUrl });
     expect(await warningOf(world)).toMatch(/certificate that was not accepted.*CaFile/);
     expect([world.smtp.logons, world.smtp.mails]).toEqual([[], []]);
+    appendFileSync(world.path('ca.pem'), `\n${cert}`);
+    expect(await world.mailsOf(0)).toHaveLength(1);
   });
 
   it('may refuse the logon, a recipient or all of them', async () => {

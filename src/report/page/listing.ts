@@ -2,7 +2,7 @@ import { getOrAdd } from '../../base/collections.ts';
 import { EFFECTS, FILTER, LISTS } from '../../catalogue/page.ts';
 import { type Language, type Phrase, say } from '../../catalogue/phrase.ts';
 import type { List, ListSection, Row } from './lists.ts';
-import { bySwedishAlphabet, schoolLabel } from './schools.ts';
+import { schoolLabel } from './schools.ts';
 import { type Html, html, perLanguage, raw, withCommands } from './template.ts';
 
 /** What makes a page slow is elements. These are the most rows that are ever markup: in a list, and on the page. */
@@ -41,9 +41,10 @@ export class Listing {
       for (const id of schools) ids.add(id);
       someHaveNone ||= !schools.length;
     }
+    const alphabet = new Intl.Collator('sv', { numeric: true });
     const options = [...ids]
       .map((id) => ({ id, label: schoolLabel({ id, name: this.names.get(id) ?? id }) }))
-      .sort((a, b) => bySwedishAlphabet(a.label, b.label))
+      .sort((a, b) => alphabet.compare(a.label, b.label))
       .map(({ id, label }) => html`<option value="${id}">${label}</option>`);
     return html`<div class="filter" role="search">
         <label for="school">${FILTER.school}</label>

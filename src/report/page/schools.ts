@@ -5,8 +5,6 @@ import { type Html, html } from './template.ts';
 
 type School = RosterCounts['schools'][number];
 
-export const bySwedishAlphabet = new Intl.Collator('sv', { numeric: true }).compare;
-
 /** Tonight's schools, and at zero those that have gone since the last delivery. */
 export function schoolsOf({ counts, changes }: Run): School[] {
   const nobody = { students: 0, teachers: 0, classes: 0, groups: 0 };
