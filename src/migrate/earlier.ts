@@ -46,12 +46,13 @@ export function earlierMigration(config: Config, hasFile: boolean): Earlier {
   };
 }
 
-/** Whether the validation file must be used again: its doubts are open, or a key has changed that it gave a place. */
+/** Whether the validation file must be used again: something is open, or a key has changed that it gave a place. */
 export function needsItsFile(config: Config): boolean {
-  const record = proofRecord(config);
-  return Boolean(
-    record?.open ||
-    changedKeys(config).some(({ became }) => became.some((setting) => record?.became.includes(setting))),
+  const proved = proofRecord(config)?.became;
+  const changed = changedKeys(config).flatMap(({ became }) => became);
+  return (
+    proved !== undefined &&
+    (migratedKeys(config).some(({ open }) => open) || changed.some((setting) => proved.includes(setting)))
   );
 }
 

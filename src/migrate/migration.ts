@@ -3,7 +3,7 @@ import { AdSyncError, Exit } from '../base/errors.ts';
 import type { Log } from '../base/log.ts';
 import { type Config, withSettings } from '../config/files/load.ts';
 import type { LocalSetting } from '../config/files/local-file.ts';
-import { foldKey } from '../config/keys/names.ts';
+import { foldKey, isKnownKey } from '../config/keys/names.ts';
 import { connectionSettings } from '../config/settings.ts';
 import { withDirectory } from '../directory/connect.ts';
 import type { Searcher } from '../directory/searcher.ts';
@@ -109,10 +109,9 @@ export class Migration {
   /** The config as it would be after writing these. */
   configWith(proposals: readonly Proposal[]): Config {
     const stale = new Set(this.earlier.stale.map(foldKey));
-    const settings = new Map([
-      ...this.config.mainSettings,
-      ...[...this.config.settings].filter(([key]) => !stale.has(key)),
-    ]);
+    const all = [...this.config.mainSettings, ...[...this.config.settings].filter(([key]) => !stale.has(key))];
+    // The old keys are all dealt with by then: placed, passed over, or noted as open.
+    const settings = new Map(all.filter(([key]) => isKnownKey(key) || !this.config.mainSettings.has(key)));
     return withSettings(
       { ...this.config, settings },
       proposals.map(({ setting, value }) => ({ key: setting, value, origin: 'migrate' })),

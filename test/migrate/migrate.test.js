@@ -2,7 +2,7 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { wordingOf } from '../../src/migrate/old/words.ts';
 import { configXml } from '../support/config-xml.js';
-import { PUPILS, SAMPLE_PEOPLE, startWorld, watchDirectory } from '../support/world.js';
+import { DOMAIN, PUPILS, SAMPLE_PEOPLE, startWorld, watchDirectory } from '../support/world.js';
 import { INVENTED_CONFIGS, PLAIN } from './invented-configs.js';
 
 async function startOld(keys, sections) {
@@ -88,6 +88,10 @@ describe('migrate --yes', () => {
       { ElevFilter: 'sn=Sjö', PupilFilter: 'sn=Ek*', StudentFilter: 'sn=Lind' },
       'ElevFilter',
     ],
+    ["a role's key with a value that users have", { AD_TeacherCompany: 'Lärare' }, 'users have it in title'],
+    ['an excluded OU that is not there', { ExcludeOU: 'OU=Borta' }, 'ExcludeOU'],
+    ['an excluded group that is not there', { UndantagenGrupp: 'Sekretess' }, 'UndantagenGrupp'],
+    ['an exclusion of who knows what', { Blacklist: 'marta.sjo' }, 'Blacklist'],
     ['an OU that is not there', { TeacherOU: 'OU=Borta' }, 'TeacherOU'],
     ['a school attribute that nobody has', { SchoolAttribute: 'company' }, 'AD_SchoolAttribute is missing'],
   ])('exits 2 on %s, and no sync runs', async (_, keys, named) => {
@@ -119,6 +123,42 @@ describe('migrate --yes', () => {
       'ClassTeacherAttribute',
     ]);
     expect(settings).toHaveLength(Object.keys(PLAIN).length);
+  });
+
+  it('maps keys that exclude an OU or a group, and names none of their people', async () => {
+    const world = await startOld({
+      ...PLAIN,
+      IgnoreraOU: 'Dolda',
+      SekretessGrupp: 'SG-17',
+      ExcludeGroupDN: `CN=SG-18,${DOMAIN}`,
+    });
+    world.tree.add(`OU=Dolda,${PUPILS}`, { objectClass: 'organizationalUnit' });
+    world.addUser('Ett Hemlig', { mail: undefined }, `OU=Dolda,${PUPILS}`);
+    world.addClass('SG-17', world.addUser('Två Hemlig'), {}, DOMAIN);
+    world.addClass('SG-18', world.addUser('Tre Hemlig'), {}, DOMAIN);
+    const { stdout, stderr } = await world.expectExit(0, ['migrate', '--yes']);
+    expect(stdout).toMatch(
+      /AD_ExcludeOU = OU=Dolda.*AD_ExcludeGroup = CN=SG-17.*\|CN=SG-18.*3 excluded people.*unproved/s,
+    );
+    expect(stdout + stderr + (await world.roster()).names).not.toContain('Hemlig');
+  });
+
+  it('does not let an exclusion that was written by hand stand in for an old one', async () => {
+    const world = await startOld({ ...PLAIN, ExcludeOU: 'OU=Lärare,OU=Skola' });
+    writeFileSync(world.path('AdSync.local.config'), configXml({ AD_ExcludeOU: 'OU=Grupper,OU=Skola' }));
+    expect((await world.json(['migrate', '--yes'], 2)).open).toMatchObject([{ key: 'ExcludeOU', blocking: true }]);
+    await world.expectExit(0, ['migrate'], { input: '\n1\n\n' });
+    expect(world.local()).toContain('"AD_ExcludeOU" value="OU=Grupper,OU=Skola|OU=Lärare,');
+  });
+
+  it('gives a first migration, and no later one, the guard of a new config', async () => {
+    const world = await startOld({ ...PLAIN, GraceDays: '2' });
+    await world.expectExit(0, ['migrate', '--yes']);
+    expect(world.local()).toMatch(/"OnGuard" value="hold" \/> <!-- .*"MaxAdditionPercent" value="25" \/> <!-- /s);
+    expect(world.local()).not.toContain('GraceDays');
+    writeFileSync(world.path('AdSync.local.config'), readFileSync('test/migrate/local-format-1.config'));
+    await world.expectExit(0, ['migrate', '--yes']);
+    expect(world.local()).not.toContain('OnGuard');
   });
 
   it('reads a local config as the first release wrote it', async () => {
@@ -165,4 +205,22 @@ describe('migrate, asking', () => {
     await world.expectExit(2, ['migrate'], { input });
     expect(existsSync(world.path('AdSync.local.config'))).toBe(false);
   });
+});
+
+it('prints the shapes of the keys with no value, and contacts nothing', async () => {
+  const sections = '<skolor><skola id="ASO" namn="Åsö skola" /><add key="Antal" value="12" /></skolor>';
+  const world = await startOld({ ...PLAIN, Urval: '(title=Elev)', ApiSecret: 'a=b' }, sections);
+  const requests = watchDirectory(world.directory);
+  const { stdout } = await world.expectExit(0, ['migrate', '--shapes']);
+  expect(stdout.split('\n')).toEqual(
+    expect.arrayContaining([
+      'StudentOU: a DN',
+      'Urval: a filter',
+      'ApiSecret: a secret',
+      'skolor/skola/namn: text',
+      'skolor/add[Antal]/value: a number',
+    ]),
+  );
+  expect(stdout).not.toMatch(/ASO|Åsö|Elev|exempelby|department|hemlig|127/);
+  expect([requests, existsSync(world.path('AdSync.local.config'))]).toEqual([[], false]);
 });

@@ -1,7 +1,7 @@
 // The ways in which an invented municipality may keep its directory, and the settings that follow from each.
 
 export const DOMAIN = 'DC=exempelby,DC=example';
-export const ROOT = `OU=Utbildning,${DOMAIN}`;
+const ROOT = `OU=Utbildning,${DOMAIN}`;
 export const PROTECTED_GROUP = `CN=SG-0417,OU=Behörighet,${DOMAIN}`;
 
 const FREE_ATTRIBUTES = [

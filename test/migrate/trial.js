@@ -4,14 +4,13 @@ import { csv, validationRows } from '../support/validation-rows.js';
 import { DOMAIN, startWorld } from '../support/world.js';
 import { Municipality } from './municipality.js';
 
-/** A world with an empty directory and only the published keys. `rosterWith` reads it by a config of its own. */
-export async function startEmptyWorld() {
+/** A world with only the published keys. `rosterWith` reads it by a config of its own. */
+export async function startUnmigrated() {
   const world = await startWorld({}, { sample: null });
   const published = { ...world.settings, CaFile: world.path('ca.pem') };
-  world.tree.remove(`OU=Skola,${DOMAIN}`);
   mkdirSync(world.path('true'));
   const rosterWith = async (settings) => {
-    writeFileSync(world.path('true/AdSync.config'), configXml({ ...published, ...settings }));
+    writeFileSync(world.path('true/AdSync.config'), configXml({ ...settings, ...published }));
     const args = ['export', '--format', 'json', '--out', '-', '--config', 'true/AdSync.config'];
     return JSON.parse((await world.expectExit(0, args)).stdout);
   };
@@ -20,7 +19,8 @@ export async function startEmptyWorld() {
 
 /** A municipality on the day of its migration, with its old config and the files that Skolon gave it. */
 export async function startMunicipality(seed, changes) {
-  const world = await startEmptyWorld();
+  const world = await startUnmigrated();
+  world.tree.remove(`OU=Skola,${DOMAIN}`);
   const town = new Municipality(seed, world.tree, changes);
   const then = await world.rosterWith(town.settings);
   const { users, groups } = validationRows(then);

@@ -4,7 +4,7 @@ import type { AttributeKey } from '../../config/keys/roster.ts';
 import type { Role } from '../../roster/model.ts';
 import type { Census, Group, User } from '../evidence/census.ts';
 import type { Container, Lookups } from '../evidence/lookups.ts';
-import { type OldKey, roleOf, says } from '../old/old-key.ts';
+import { keepsOut, type OldKey, roleOf, says } from '../old/old-key.ts';
 import type { Proposal } from '../old/proposal.ts';
 import { isAlwaysTrue, itemsOf } from '../old/shape.ts';
 import { type Backing, UNBACKED } from './candidate.ts';
@@ -132,7 +132,7 @@ export class Clues {
   private mayBePlace(old: OldKey): boolean {
     if (old.shape === 'dn') return true;
     if (!['attribute', 'text'].includes(old.shape) || says(old, 'attribute', 'secret')) return false;
-    if (says(old, 'ou') || says(old, 'exclude')) return says(old, 'ou', 'group');
+    if (says(old, 'ou') || keepsOut(old)) return says(old, 'ou', 'group');
     const last = fold(old.value.trim().split(/[/\\]/).at(-1) ?? '');
     return !old.concepts.size && this.census.ous.all().some(({ name }) => fold(name) === last);
   }

@@ -7,7 +7,7 @@ import { emailCandidates } from '../candidates/email.ts';
 import { attributeGroupings } from '../candidates/groups/attribute-groups.ts';
 import type { Grouping } from '../candidates/groups/grouping.ts';
 import { schoolCandidates, type Schools } from '../candidates/schools/schools.ts';
-import { yearSetting } from '../candidates/year.ts';
+import { yearSetting } from '../candidates/groups/year.ts';
 import type { Evidence } from '../evidence/evidence.ts';
 import { yesOrNoOf } from '../old/shape.ts';
 import type { Proposal } from '../old/proposal.ts';

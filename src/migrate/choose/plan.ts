@@ -1,5 +1,7 @@
 import { fold } from '../../base/text.ts';
+import type { RawSetting } from '../../config/files/app-settings.ts';
 import type { Interpretation } from '../candidates/named/interpret.ts';
+import { keepsOut, oldKeyOf, roleOf } from '../old/old-key.ts';
 import { combined, comesFrom, type Given, type Proposal } from '../old/proposal.ts';
 import type { Fit } from './fit.ts';
 import { type IrrelevantKey, type OpenKey, sortLeftovers } from './leftovers.ts';
@@ -125,11 +127,21 @@ function whyOtherModel({ setting }: Proposal, model: string | undefined): string
   return model && otherModel.test(setting) ? `group model ${model} does not use it` : undefined;
 }
 
-/** A filter, an exclusion, a list of schools or the source of their ids is never dropped on the file's word alone. */
-function whyOverruled({ setting, doubt }: Proposal, fit: Fit | undefined): string | undefined {
+/**
+ * A filter, an exclusion, a list of schools or the source of their ids is never dropped on the file's word alone. Nor
+ * is an OU that was only a guess at what a key means, since the key may be an exclusion.
+ */
+function whyOverruled({ setting, doubt, sources }: Proposal, fit: Fit | undefined): string | undefined {
   const needsAnAnswer =
-    /Filter$|^AD_Exclude|^Schools$/.test(setting) || (setting.endsWith('SchoolAttribute') && !doubt);
+    /Filter$|^AD_Exclude|^Schools$/.test(setting) ||
+    (setting.endsWith('SchoolAttribute') && !doubt) ||
+    (/^AD_.*OU$/.test(setting) && !sources.some(namesARolesOu));
   return fit?.decides(setting) && !needsAnAnswer ? "Skolon's file shows what is in use" : undefined;
+}
+
+function namesARolesOu(source: RawSetting): boolean {
+  const old = oldKeyOf(source);
+  return Boolean(roleOf(old)) && !keepsOut(old) && !/^\s*CN=/i.test(old.value);
 }
 
 function unlessDenied(proposal: Proposal, fit: Fit | undefined): Proposal {

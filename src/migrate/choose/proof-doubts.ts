@@ -9,7 +9,7 @@ import type { Proposal } from '../old/proposal.ts';
 import { describe, type Proof } from '../score/proof.ts';
 import type { Doubt, Option } from './chooser.ts';
 import type { Fit } from './fit.ts';
-import { A_SCHOOL } from './selection.ts';
+import { A_SCHOOL } from './selection-doubts.ts';
 
 const MOST_RULES = 4;
 

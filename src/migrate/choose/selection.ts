@@ -1,31 +1,30 @@
-import { groupBy } from '../../base/collections.ts';
-import { countOf } from '../../base/text.ts';
 import { ROLE_KEY_PART } from '../../config/keys/names.ts';
 import { nameKey } from '../../roster/entry.ts';
 import { ROLE_WORD, ROLES, type Role } from '../../roster/model.ts';
-import type { Clues } from '../candidates/clues.ts';
+import type { Clues, PlaceClue } from '../candidates/clues.ts';
 import type { Grouping } from '../candidates/groups/grouping.ts';
 import { baseCandidates } from '../candidates/people/bases.ts';
-import { LEAST_KEPT_OUT, type People, PeopleCandidates, type PeopleInputs } from '../candidates/people/people.ts';
+import { type People, PeopleCandidates, type PeopleInputs } from '../candidates/people/people.ts';
 import { type Restrictions, restrictionsOf } from '../candidates/people/restrictions.ts';
 import { schoolList } from '../candidates/people/school-list.ts';
 import type { Schools } from '../candidates/schools/schools.ts';
 import type { User } from '../evidence/census.ts';
 import type { Evidence } from '../evidence/evidence.ts';
 import { byRole } from '../evidence/holdings.ts';
-import { type Ou, wayUp } from '../evidence/ou-tree.ts';
+import { bySubtree, type Ou } from '../evidence/ou-tree.ts';
+import { keepsOut } from '../old/old-key.ts';
 import type { Proposal } from '../old/proposal.ts';
 import { itemsOf } from '../old/shape.ts';
 import type { Prospects } from '../score/people.ts';
 import { few } from '../score/tolerance.ts';
 import { type Chooser, isGuessed } from './chooser.ts';
-
-/** So many pupils in one place are a school, and not some slips of the keyboard. */
-export const A_SCHOOL = 5;
+import { confirmLeftOut, confirmOtherSchools, confirmRoles, confirmSiblings } from './selection-doubts.ts';
 
 /** Who is sent. */
 export interface Selection extends Pick<Restrictions, 'tried' | 'isUnnamed'> {
   readonly settings: readonly Proposal[];
+  /** The keys of OUs that have too many of Skolon's people below them to be exclusions. */
+  readonly roots: readonly string[];
   /** Whether someone in Skolon may be left out by a guess of ours, though nothing is wrong with their record. */
   mayWrong(user: User, role: Role): boolean;
   decides(setting: string): boolean;
@@ -34,6 +33,7 @@ export interface Selection extends Pick<Restrictions, 'tried' | 'isUnnamed'> {
 export const NO_SELECTION: Selection = {
   settings: [],
   tried: [],
+  roots: [],
   isUnnamed: () => false,
   mayWrong: () => false,
   decides: () => false,
@@ -71,10 +71,13 @@ export async function choosePeople(
 
   confirmRoles(evidence, clues, chooser);
   confirmLeftOut(chosen, inputs, chooser);
-  if (student && isGuessed(student.bases))
+  if (student && isGuessed(student.bases)) {
     confirmOtherSchools(student, !schools.settings.some(({ setting }) => setting.endsWith('UserOU')), inputs, chooser);
+    confirmSiblings(student, inputs, chooser);
+  }
   return {
     ...restrictions,
+    roots: rootsAmong(places, evidence),
     settings: [
       ...ROLES.flatMap((role) => chosen[role]?.settings ?? []),
       ...restrictions.settings,
@@ -106,65 +109,9 @@ function prospectsOf(schools: Schools, list: Proposal | undefined, grouping: Gro
   };
 }
 
-/** Whatever a partial file lacks would be deleted from Skolon. */
-function confirmRoles({ holdings }: Evidence, clues: Clues, chooser: Chooser): void {
-  for (const role of ROLES.filter(
-    (each) => !holdings.found[each].length && !clues.stated(`AD_${ROLE_KEY_PART[each]}OU`),
-  )) {
-    const text = `The file has no ${ROLE_WORD[role]}s who are in the directory. If Skolon has any, export them too.`;
-    chooser.confirm({ id: `no ${role}s`, text }, `Send no ${ROLE_WORD[role]}s`);
-  }
-}
-
-/** One or two whom a filter of ours leaves out may be new, and not other staff. They may also be protected, so they are not named. */
-function confirmLeftOut(chosen: Record<Role, People | undefined>, inputs: PeopleInputs, chooser: Chooser): void {
-  const sent = new Set(ROLES.flatMap((role) => chosen[role]?.sent ?? []));
-  const isLeftOut = (user: User, role: Role): boolean =>
-    !sent.has(user) &&
-    !inputs.holdings.byUser.has(user) &&
-    !inputs.holdings.seemsGone(user) &&
-    inputs.hasGroup(user, role);
-  const { size } = new Set(ROLES.flatMap((role) => chosen[role]?.within.filter((user) => isLeftOut(user, role)) ?? []));
-  if (!size || size >= LEAST_KEPT_OUT) return;
-  const list = ROLES.flatMap((role) => chosen[role]?.clauses.map(({ text }) => `${ROLE_WORD[role]}s: ${text}`) ?? []);
-  const text = `A filter that is not from the old config leaves out ${countOf(size, 'person', 'people')} with a class or group, who may be new since the file.`;
-  chooser.confirm({ id: `left out by ${list.join()}`, text, list }, 'Leave them out');
-}
-
-/** OUs like the chosen ones, but full of people at schools that the file lacks: it may be one school's export. */
-function confirmOtherSchools({ bases }: People, byAttribute: boolean, inputs: PeopleInputs, chooser: Chooser): void {
-  const { census, holdings } = inputs;
-  const ous = [...bases.ous];
-  const isOneSchool = (base: Ou): boolean =>
-    new Set(
-      holdings.current.student.filter(({ user }) => wayUp(user.ou).includes(base)).map(({ schools }) => schools[0]),
-    ).size === 1;
-  const parents = new Set(
-    ous
-      .slice(0, 20)
-      .filter(isOneSchool)
-      .map(({ parent }) => parent),
-  );
-  const names = new Set(ous.map(({ name }) => name));
-  const peopled = new Set([...new Set([...holdings.byUser.keys()].map(({ ou }) => ou))].flatMap(wayUp));
-  const lookAlike = (ou: Ou): Ou | undefined =>
-    wayUp(ou).some((above) => bases.ous.has(above))
-      ? undefined
-      : wayUp(ou).find((above) => !peopled.has(above) && (names.has(above.name) || parents.has(above.parent)));
-  const alike = new Map(census.ous.all().map((ou) => [ou, lookAlike(ou)]));
-  const isStranger = (user: User): boolean =>
-    user.hasName &&
-    !holdings.seemsGone(user) &&
-    inputs.restrictions.lets(user, 'student') &&
-    inputs.schoolOf(user, 'student') === (byAttribute ? 'unknown' : 'none');
-  const strangers = groupBy(
-    census.users.filter((user) => alike.get(user.ou) && isStranger(user)),
-    ({ ou }) => alike.get(ou),
-  );
-  const list = [...strangers]
-    .filter(([, { length }]) => length >= A_SCHOOL)
-    .map(([ou, { length }]) => `${ou?.dn}: ${countOf(length, 'user')}`);
-  const text =
-    'These OUs look like schools that the file lacks. If Skolon has them, export them too, or their accounts would be deleted.';
-  if (list.length) chooser.confirm({ id: 'other schools', text, list }, 'They are not in Skolon: leave them out');
+function rootsAmong(places: readonly PlaceClue[], { census, holdings }: Evidence): string[] {
+  const held = bySubtree(holdings.byUser.keys(), ({ ou }) => ou);
+  const isRoot = ({ dn, old }: PlaceClue): boolean =>
+    !keepsOut(old) && (held.get(census.ous.find(dn) as Ou)?.length ?? 0) > 2 * few(holdings.byUser.size);
+  return places.filter(isRoot).map(({ old }) => old.key);
 }

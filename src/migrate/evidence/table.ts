@@ -24,17 +24,13 @@ export interface Row {
 
 /** One attribute of all users, or of all groups. Equal values are stored once. */
 export class Column {
-  readonly name: string;
   private cells: (readonly string[] | undefined)[] = [];
   private known: Map<string, readonly [string]> | undefined = new Map();
   private valuesSeen = 0;
   /** Nearly everyone has a value of their own, as with phone numbers. A city's would fill the memory. */
   isDropped = false;
 
-  constructor(lowerCaseName: string) {
-    const usual = USUAL_SPELLINGS.find((name) => lowerCaseName.startsWith(name.toLowerCase())) ?? '';
-    this.name = usual + lowerCaseName.slice(usual.length);
-  }
+  constructor(readonly name: string) {}
 
   of({ index }: Row): readonly string[] {
     return this.cells[index] ?? NONE;
@@ -82,6 +78,13 @@ export class Table {
   }
 }
 
-function columnFor(name: string): Column | null {
-  return PASSED_OVER.test(name) ? null : new Column(name);
+function columnFor(lowerCaseName: string): Column | null {
+  const name = tellingName(lowerCaseName);
+  return name ? new Column(name) : null;
+}
+
+/** The attribute's usual spelling, unless it is one that no roster is chosen by. */
+export function tellingName(lowerCaseName: string): string | undefined {
+  const usual = USUAL_SPELLINGS.find((name) => lowerCaseName.startsWith(name.toLowerCase())) ?? '';
+  return PASSED_OVER.test(lowerCaseName) ? undefined : usual + lowerCaseName.slice(usual.length);
 }

@@ -1,7 +1,7 @@
 import type { Config } from '../../config/files/load.ts';
 import { customSectionValues } from '../../config/files/old-keys.ts';
 import { isSecretKey } from '../../config/keys/names.ts';
-import { named, says } from './old-key.ts';
+import { oldKeyOf, says } from './old-key.ts';
 import { SHAPE_WORDS } from './shape.ts';
 
 /** Every name in the config, with what its value looks like. Nothing of any value is given, nor a secret's shape. */
@@ -18,7 +18,7 @@ export function keyShapes(config: Config): { key: string; shape: string }[] {
       .join('/'),
   }));
   const shapes = [...config.mainSettings.values(), ...inSections].map((setting) => {
-    const old = named({ ...setting, isLabel: false }, [{ name: setting.key }]);
+    const old = oldKeyOf(setting);
     const isSecret = old.shape !== 'empty' && (isSecretKey(old.key) || says(old, 'secret'));
     return {
       key: old.key,

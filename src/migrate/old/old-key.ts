@@ -32,10 +32,11 @@ export function oldKeysOf(config: Config): OldKey[] {
   const settings = [...config.mainSettings.values()].filter(
     (setting) => !isKnownKey(setting.key) || isNamesake(setting),
   );
-  return [
-    ...settings.map((setting) => named({ ...setting, isLabel: false }, [{ name: setting.key }])),
-    ...customSectionValues(config).map(fromSection),
-  ];
+  return [...settings.map(oldKeyOf), ...customSectionValues(config).map(fromSection)];
+}
+
+export function oldKeyOf(setting: RawSetting): OldKey {
+  return named({ ...setting, isLabel: false }, [{ name: setting.key }]);
 }
 
 /** One of our own settings for the roster, read as if it were an old key. */
@@ -52,7 +53,7 @@ export function ownKey(raw: RawSetting, own: OldKey['own']): OldKey | undefined 
 
 /** An old key that happens to have one of our names, with a value that ours does not take: AD_StudentOU = Elever. */
 export function isNamesake({ key, value }: RawSetting): boolean {
-  return /^AD_.*(OU|Filter|Attribute)$/i.test(key) && mistakeIn(key, value) !== undefined;
+  return /^AD_(.*(OU|Filter|Attribute)|ExcludeGroup)$/i.test(key) && mistakeIn(key, value) !== undefined;
 }
 
 /** A strange word that many keys share, or that the pupils' and teachers' keys both have, is a habit of naming. */

@@ -21,7 +21,10 @@ export function nameSchools(people: readonly Placed[]): SchoolNames {
   const votes = new Map<string, { spellings: Map<string, number>; names: Map<string, number> }>();
   for (const { ids, schools } of people) {
     for (const id of ids) {
-      const { spellings, names } = getOrAdd(votes, nameKey(id), () => ({ spellings: new Map(), names: new Map() }));
+      const { spellings, names } = getOrAdd(votes, nameKey(id), () => ({
+        spellings: new Map<string, number>(),
+        names: new Map<string, number>(),
+      }));
       tally(spellings, id);
       for (const name of schools) tally(names, name, 1 / schools.length);
     }

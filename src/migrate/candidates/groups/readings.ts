@@ -18,7 +18,7 @@ export interface Reading {
   readonly withSeveral: number;
 }
 
-export interface Split {
+interface Split {
   readonly name: string;
   readonly key: string;
   readonly isClassLike: boolean;

@@ -23,7 +23,7 @@ export function exclusionSetting({ isGroup }: Pick<Container, 'isGroup'>): strin
 
 export function joinExclusions(proposals: readonly Proposal[]): Proposal[] {
   return [...groupBy(proposals, ({ setting }) => setting).values()].map((parts) =>
-    combined(parts as [Proposal], [...new Set(parts.map(({ value }) => value))].join('|')),
+    combined(parts as [Proposal], [...new Set(parts.flatMap(({ value }) => value || []))].join('|')),
   );
 }
 

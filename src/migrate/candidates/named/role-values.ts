@@ -1,5 +1,6 @@
-import type { Lookups } from '../../evidence/lookups.ts';
 import { ROLE_KEY_PART } from '../../../config/keys/names.ts';
+import type { Lookups } from '../../evidence/lookups.ts';
+import { tellingName } from '../../evidence/table.ts';
 import { type OldKey, roleOf, says } from '../../old/old-key.ts';
 import { type Proposal, propose } from '../../old/proposal.ts';
 import { itemsOf } from '../../old/shape.ts';
@@ -14,7 +15,11 @@ export async function proposeRoleValues(unplaced: readonly OldKey[], lookups: Lo
   const holders = await lookups.attributesHolding(keys.flatMap(({ value }) => itemsOf(value)));
   return keys.flatMap((old) => {
     const setting = `AD_${ROLE_KEY_PART[roleOf(old) ?? 'student']}Filter`;
-    const attributes = new Set(itemsOf(old.value).flatMap((item) => holders.get(item) ?? []));
+    const attributes = new Set(
+      itemsOf(old.value)
+        .flatMap((item) => holders.get(item) ?? [])
+        .flatMap((name) => tellingName(name) ?? []),
+    );
     return [...attributes].slice(0, MOST_SUGGESTED).map((attribute) => {
       const filter = pairFilter(attribute, old.value.trim());
       const found = `users have it in ${attribute}`;

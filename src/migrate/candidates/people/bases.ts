@@ -9,6 +9,8 @@ import { NAMELESS, type PlaceClue } from '../clues.ts';
 
 /** OUs that are there for the sake of a few go after those that are not, so that the few are asked about. */
 const WITH_STRAYS = 0.3;
+/** A list of this year's classes goes after the OU that holds them. */
+const WITH_SIBLINGS = 0.1;
 
 /** The OUs to look for one role in. An old one that is empty has a DN but no `Ou`. */
 export interface Bases extends Backing {
@@ -32,12 +34,24 @@ export function baseCandidates(role: Role, evidence: Evidence, places: readonly 
   const listsOf = (ous: readonly Ou[]): Ou[][] => (ous.length ? [[...ous], [commonAncestor(ous) ?? []].flat()] : []);
   const inferred = [main, dense, cover].flatMap((list) =>
     listsOf(list).map((ous): Bases => {
-      const guesses = 1 + (list.every((ou) => main.includes(ou)) ? 0 : WITH_STRAYS);
+      const guesses =
+        1 + (list.every((ou) => main.includes(ou)) ? 0 : WITH_STRAYS) + (listedParents(ous).size ? WITH_SIBLINGS : 0);
       return { sources: [], guesses, dns: ous.map(({ dn }) => dn), ous: new Set(ous) };
     }),
   );
   const all = [...oldBases(role, evidence, places, counts), ...inferred];
-  return [...groupBy(all, ({ dns }) => dns.toSorted().join()).values()].flatMap(([first]) => first ?? []);
+  const alike = groupBy(all, ({ dns }) => dns.toSorted().join());
+  return [...alike.values()].map((same) => ({
+    ...(same[0] as Bases),
+    sources: same.flatMap(({ sources }) => sources),
+  }));
+}
+
+/** The OUs of which three or more children are listed one by one. */
+export function listedParents(ous: Iterable<Ou>): Set<Ou | undefined> {
+  return new Set(
+    [...groupBy(ous, ({ parent }) => parent)].flatMap(([parent, { length }]) => (length > 2 ? [parent] : [])),
+  );
 }
 
 function countsFor(role: Role, { census, holdings }: Evidence): Counts {

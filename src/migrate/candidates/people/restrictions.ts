@@ -1,4 +1,5 @@
 import { countOf } from '../../../base/text.ts';
+import { nearestKey } from '../../../config/keys/names.ts';
 import { ROLES, type Role } from '../../../roster/model.ts';
 import { nestedMembers, type User } from '../../evidence/census.ts';
 import type { Evidence } from '../../evidence/evidence.ts';
@@ -55,9 +56,17 @@ export async function restrictionsOf(inputs: Inputs): Promise<Restrictions> {
     const proposal = skipping(skip, inputs, passes);
     return proposal ? { ...skip, proposal } : [];
   });
-  const settings = exclusions.map(({ place, users }) =>
-    finding(exclusionSetting(place), place.dn, [place.old], `it keeps out ${countOf(users.length, 'user')}`),
-  );
+  // Our own stay as they are written, even if they are not found: then the roster is refused.
+  const own = inputs.clues.keys.filter((old) => old.own && /^AD_Exclude/i.test(old.key));
+  const isNew = ({ dn, old }: PlaceClue): boolean =>
+    !old.own && !exclusions.some(({ place }) => place.old.own && place.dn === dn);
+  const settings = [
+    ...own.map((old) => finding(nearestKey(old.key) ?? old.key, old.value, [old], 'it is set')),
+    ...exclusions.map(({ place, users }) => {
+      const [setting, evidence] = [exclusionSetting(place), `it keeps out ${countOf(users.length, 'user')}`];
+      return finding(setting, isNew(place) ? place.dn : '', [place.old], evidence);
+    }),
+  ];
   return {
     settings: [...joinExclusions(settings), ...skips.map(({ proposal }) => proposal)],
     filters,
@@ -84,7 +93,7 @@ function usersIn({ dn, isGroup }: PlaceClue, { census }: Evidence): readonly Use
 /** The words say so, and the file does not deny it. Or there are no words, and nobody in it is in Skolon, though they could be. */
 function isExclusion({ old, dn, isGroup }: PlaceClue, users: readonly User[], inputs: Inputs): boolean {
   const { holdings, census } = inputs;
-  if (old.own) return keepsOut(old);
+  if (old.own) return /^AD_Exclude/i.test(old.key);
   const held = users.filter((user) => holdings.byUser.has(user)).length;
   if (PROTECTED.test(`${old.key} ${dn}`)) return held <= few(holdings.people.length);
   if (keepsOut(old)) {

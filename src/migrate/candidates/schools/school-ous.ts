@@ -32,10 +32,8 @@ export function schoolOus(
   return {
     isBacked: schools.every(({ keys }) => keys.length),
     idsOf: ({ ou }) => wayUp(ou).flatMap((above) => ids.get(above) ?? []),
-    settings: schools.map(({ id, ous, keys }) => {
-      const sources = keys.filter(({ value }) =>
-        ous.some(({ dn }) => dn.toLowerCase().startsWith(value.toLowerCase())),
-      );
+    settings: schools.map(({ id, ous }) => {
+      const sources = places.filter(({ dn }) => ous.includes(census.ous.find(dn) as Ou)).map(({ old }) => old);
       return finding(
         schoolKey(id, 'UserOU'),
         ous.map(({ dn }) => dn).join('|'),

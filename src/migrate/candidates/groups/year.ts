@@ -1,11 +1,11 @@
-import { parseYear } from '../../roster/year.ts';
-import type { Evidence } from '../evidence/evidence.ts';
-import { type Found, sampleOf } from '../evidence/holdings.ts';
-import type { Column } from '../evidence/table.ts';
-import type { Proposal } from '../old/proposal.ts';
-import { finding } from './candidate.ts';
-import type { Clues } from './clues.ts';
-import type { Grouping } from './groups/grouping.ts';
+import { parseYear } from '../../../roster/year.ts';
+import type { Evidence } from '../../evidence/evidence.ts';
+import { type Found, sampleOf } from '../../evidence/holdings.ts';
+import type { Column } from '../../evidence/table.ts';
+import type { Proposal } from '../../old/proposal.ts';
+import { finding } from '../candidate.ts';
+import type { Clues } from '../clues.ts';
+import type { Grouping } from './grouping.ts';
 
 /**
  * The file shows no years. Where no key's name says which attribute has them, it is the one that holds years and

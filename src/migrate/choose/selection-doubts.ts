@@ -1,0 +1,104 @@
+import { groupBy } from '../../base/collections.ts';
+import { countOf } from '../../base/text.ts';
+import { ROLE_KEY_PART } from '../../config/keys/names.ts';
+import { ROLE_WORD, ROLES, type Role } from '../../roster/model.ts';
+import type { Clues } from '../candidates/clues.ts';
+import { listedParents } from '../candidates/people/bases.ts';
+import { LEAST_KEPT_OUT, type People, type PeopleInputs } from '../candidates/people/people.ts';
+import type { User } from '../evidence/census.ts';
+import type { Evidence } from '../evidence/evidence.ts';
+import { bySubtree, isUnder, type Ou, wayUp } from '../evidence/ou-tree.ts';
+import { standingOf } from '../score/people.ts';
+import { type Chooser, isGuessed } from './chooser.ts';
+
+/** So many pupils in one place are a school, and not some slips of the keyboard. */
+export const A_SCHOOL = 5;
+
+/** Whatever a partial file lacks would be deleted from Skolon. */
+export function confirmRoles({ holdings }: Evidence, clues: Clues, chooser: Chooser): void {
+  for (const role of ROLES.filter(
+    (each) => !holdings.found[each].length && !clues.stated(`AD_${ROLE_KEY_PART[each]}OU`),
+  )) {
+    const text = `The file has no ${ROLE_WORD[role]}s who are in the directory. If Skolon has any, export them too.`;
+    chooser.confirm({ id: `no ${role}s`, text }, `Send no ${ROLE_WORD[role]}s`);
+  }
+}
+
+/**
+ * Those whom a filter of ours leaves out may be new, and not other staff: if they are few, or if the old config says
+ * whom to send. They may also be protected, so they are not named.
+ */
+export function confirmLeftOut(chosen: Record<Role, People | undefined>, inputs: PeopleInputs, chooser: Chooser): void {
+  const sent = new Set(ROLES.flatMap((role) => chosen[role]?.sent ?? []));
+  const narrowed = ROLES.flatMap((role) => (chosen[role]?.clauses.length ? { role, ...chosen[role] } : []));
+  const leftOut = narrowed.flatMap(({ role, within }) =>
+    within.filter((user) => !sent.has(user) && isAbsent(user, role, inputs)),
+  );
+  const { size } = new Set(leftOut);
+  if (!size || (size >= LEAST_KEPT_OUT && narrowed.every(({ bases }) => isGuessed(bases)))) return;
+  const list = narrowed.flatMap(({ role, clauses }) => clauses.map(({ text }) => `${ROLE_WORD[role]}s: ${text}`));
+  const text = `A filter that is not from the old config leaves out ${countOf(size, 'person', 'people')} with a class or group, who may be new since the file.`;
+  chooser.confirm({ id: `left out by ${list.join()}`, text, list }, 'Leave them out');
+}
+
+/** Where OUs are listed one by one, a new class's OU beside them would be left out without a word. */
+export function confirmSiblings({ bases }: People, inputs: PeopleInputs, chooser: Chooser): void {
+  const parents = listedParents(bases.ous);
+  const held = bySubtree(inputs.holdings.byUser.keys(), ({ ou }) => ou);
+  const absent = bySubtree(
+    parents.size
+      ? inputs.census.users.filter(
+          (user) => inputs.restrictions.lets(user, 'student') && isAbsent(user, 'student', inputs),
+        )
+      : [],
+    ({ ou }) => ou,
+  );
+  const list = [...absent]
+    .filter(([ou]) => parents.has(ou.parent) && !held.has(ou))
+    .map(([{ dn }, { length }]) => `${dn}: ${countOf(length, 'user')}`);
+  const text = "These OUs lie beside the pupils' and hold people with a class or group, none of whom is in the file.";
+  if (list.length) chooser.confirm({ id: 'siblings', text, list }, 'Leave them out');
+}
+
+function isAbsent(user: User, role: Role, inputs: PeopleInputs): boolean {
+  return standingOf(user, role, inputs.holdings, inputs) === 'absent' && !inputs.holdings.seemsGone(user);
+}
+
+/** OUs like the chosen ones, but full of people at schools that the file lacks: it may be one school's export. */
+export function confirmOtherSchools(
+  { bases }: People,
+  byAttribute: boolean,
+  inputs: PeopleInputs,
+  chooser: Chooser,
+): void {
+  const { census, holdings, restrictions } = inputs;
+  const isStranger = (user: User): boolean =>
+    user.hasName &&
+    !holdings.seemsGone(user) &&
+    restrictions.lets(user, 'student') &&
+    inputs.schoolOf(user, 'student') === (byAttribute ? 'unknown' : 'none');
+  const alike = lookAlikes(bases.ous, inputs);
+  const strangers = groupBy(
+    census.users.filter((user) => alike.get(user.ou) && isStranger(user)),
+    ({ ou }) => alike.get(ou),
+  );
+  const list = [...strangers]
+    .filter(([, { length }]) => length >= A_SCHOOL)
+    .map(([ou, { length }]) => `${ou?.dn}: ${countOf(length, 'user')}`);
+  const text =
+    'These OUs look like schools that the file lacks. If Skolon has them, export them too, or their accounts would be deleted.';
+  if (list.length) chooser.confirm({ id: 'other schools', text, list }, 'They are not in Skolon: leave them out');
+}
+
+/** For each OU outside the bases, any at or above it that is named as a base is, or lies beside one school's base. */
+function lookAlikes(bases: ReadonlySet<Ou>, { census, holdings }: Evidence): Map<Ou, Ou | undefined> {
+  const held = bySubtree(holdings.byUser, ([user]) => user.ou);
+  const isOneSchool = (base: Ou): boolean => {
+    const pupils = (held.get(base) ?? []).filter(([, { role }]) => role === 'student');
+    return new Set(pupils.map(([, { schools }]) => schools[0])).size === 1;
+  };
+  const parents = new Set([...bases].filter(isOneSchool).map(({ parent }) => parent));
+  const names = new Set([...bases].map(({ name }) => name));
+  const resembles = (ou: Ou): boolean => !held.has(ou) && (names.has(ou.name) || parents.has(ou.parent));
+  return new Map(census.ous.all().map((ou) => [ou, isUnder(ou, bases) ? undefined : wayUp(ou).find(resembles)]));
+}
