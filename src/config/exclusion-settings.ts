@@ -23,7 +23,8 @@ export function readExclusionSettings(
 function refuseMisspelt(reader: SettingsReader, setting: string): void {
   const bare = (key: string): string => fold(key).replace(/^ad[_.]?|[^a-z]/g, '');
   for (const { key } of unknownSettings(reader.config)) {
-    if (reader.has(key) && distance(bare(key), bare(setting)) <= MOST_TYPOS)
+    // Include is two letters from Exclude, and means the opposite.
+    if (reader.has(key) && !bare(key).startsWith('in') && distance(bare(key), bare(setting)) <= MOST_TYPOS)
       reader.mistake(key, `it is not a setting, so it keeps nobody out. Name it ${setting}, or run "AdSync migrate"`);
   }
 }

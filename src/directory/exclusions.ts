@@ -5,7 +5,7 @@ import { type Entry, firstOf } from '../roster/entry.ts';
 import { isGroup, readEntry } from './entries.ts';
 import { missingGuard, readMembership, unproved } from './members.ts';
 import { Searcher } from './searcher.ts';
-import type { Exclusion, Selection } from './selection.ts';
+import type { Exclusion, Scope, Selection } from './selection.ts';
 
 /** Who AD_ExcludeOU and AD_ExcludeGroup keep out. */
 export interface Exclusions {
@@ -23,11 +23,11 @@ interface Test {
 const NONE: readonly Exclusion[] = [];
 
 /** Throws unless every exclusion exists and can be read whole. */
-export async function readExclusions(searcher: Searcher, { exclusions }: Selection): Promise<Exclusions> {
+export async function readExclusions(searcher: Searcher, { exclusions, people }: Selection): Promise<Exclusions> {
   const tests: Test[] = [];
   for (const exclusion of exclusions) {
     const read = exclusion.setting === 'AD_ExcludeOU' ? readOu : readGroup;
-    tests.push({ exclusion, covers: await read(searcher, exclusion) });
+    tests.push({ exclusion, covers: await read(searcher, exclusion, people) });
   }
   return {
     attributes: exclusions.some(({ setting }) => setting === 'AD_ExcludeGroup') ? ['objectSid', 'primaryGroupID'] : [],
@@ -48,8 +48,12 @@ async function readOu(searcher: Searcher, { setting, dn }: Exclusion): Promise<T
 }
 
 /** By SID, which stays the same if a member is moved during the read. */
-async function readGroup(searcher: Searcher, { setting, dn }: Exclusion): Promise<Test['covers']> {
-  const { sids, hidden } = await readMembership(searcher, dn, true, setting);
+async function readGroup(
+  searcher: Searcher,
+  { setting, dn }: Exclusion,
+  people: readonly Scope[],
+): Promise<Test['covers']> {
+  const { sids, hidden } = await readMembership(searcher, dn, { nested: true, setting, people });
   if (hidden) {
     throw unproved(
       `${dn} (${setting}) holds ${countOf(hidden, 'member')} that this account cannot read in this domain, and that may be groups or people in Skolon`,

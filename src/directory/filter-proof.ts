@@ -33,7 +33,7 @@ export interface GroupClause {
 
 export interface FilterProof {
   readonly groupClauses: ReadonlyMap<Scope, readonly GroupClause[]>;
-  /** How many have each attribute that a negated clause depends on. */
+  /** How many have each attribute that a negated clause depends on, in the OUs of that filter. */
   readonly holders: ReadonlyMap<string, number>;
   /** DNs that do not exist, in clauses that only let people in. */
   readonly missingDns: readonly { readonly setting: string; readonly dn: string }[];
@@ -52,14 +52,15 @@ export async function proveFilters(searcher: Searcher, { people, groups }: Selec
   for (const scope of people) {
     for (const clause of clausesOf(scope.filter, true)) {
       const dn = /^memberOf$/i.test(clause.attribute) && dnIn(clause, 'dn');
-      if (dn)
-        getOrAdd(proof.groupClauses, scope, () => []).push({
-          clause,
-          members: await membersFor(searcher, clause, dn, scope),
-        });
-      else proof.holders.set(clause.attribute, await countHolders(searcher, clause, people, schema));
+      if (dn) getOrAdd(proof.groupClauses, scope, () => []).push(await groupClause(searcher, clause, dn, scope));
+      else
+        proof.holders.set(
+          `${clause.attribute} (${scope.filterSetting})`,
+          await countHolders(searcher, clause, scope.bases),
+        );
     }
   }
+  await refuseUnseenSecrets(searcher, people, schema);
   return { ...proof, missingDns: await missingDns(searcher, scopes) };
 }
 
@@ -118,38 +119,38 @@ function deadClause({ filterSetting }: Scope, clause: Clause, why: string): AdSy
   );
 }
 
-async function membersFor(
-  searcher: Searcher,
-  clause: Clause,
-  dn: string,
-  { filterSetting }: Scope,
-): Promise<Membership> {
-  return readMembership(
-    searcher,
-    dn,
-    clause.type === 'extensible' && clause.rule === MATCHING_RULES.inChain,
-    filterSetting,
-  );
+async function groupClause(searcher: Searcher, clause: Clause, dn: string, scope: Scope): Promise<GroupClause> {
+  const nested = clause.type === 'extensible' && clause.rule === MATCHING_RULES.inChain;
+  return {
+    clause,
+    members: await readMembership(searcher, dn, { nested, setting: scope.filterSetting, people: [scope] }),
+  };
 }
 
-async function countHolders(
-  searcher: Searcher,
-  clause: Clause,
-  scopes: readonly Scope[],
-  schema: Schema,
-): Promise<number> {
+async function countHolders(searcher: Searcher, { attribute }: Clause, bases: readonly string[]): Promise<number> {
+  const filter = allOf(USERS, present(attribute));
   let holders = 0;
-  for (const base of new Set(scopes.flatMap(({ bases }) => bases)))
-    holders += await searcher.countUpTo(ENOUGH_HOLDERS, {
-      base,
-      scope: 'sub',
-      filter: allOf(USERS, present(clause.attribute)),
-    });
-  if (holders || !schema?.get(nameOf(clause))?.confidential) return holders;
-  throw unproved(
-    `A filter has (!${formatFilter(clause)}), but ${clause.attribute} is confidential, and this account sees it on nobody`,
-    `Give the sync account the right to read it. ${USE_EXCLUSIONS}.`,
-  );
+  for (const base of bases) holders += (await searcher.firstDns(ENOUGH_HOLDERS, { base, scope: 'sub', filter })).length;
+  return holders;
+}
+
+/** A confidential attribute is hidden unless the account has been given the right, so "nobody has it" proves nothing. */
+async function refuseUnseenSecrets(searcher: Searcher, people: readonly Scope[], schema: Schema): Promise<void> {
+  for (const clause of people.flatMap(({ filter }) => clausesOf(filter, true))) {
+    if (
+      !schema?.get(nameOf(clause))?.confidential ||
+      (await countHolders(
+        searcher,
+        clause,
+        people.flatMap(({ bases }) => bases),
+      ))
+    )
+      continue;
+    throw unproved(
+      `A filter has (!${formatFilter(clause)}), but ${clause.attribute} is confidential, and this account sees it on nobody`,
+      `Give the sync account the right to read it. ${USE_EXCLUSIONS}.`,
+    );
+  }
 }
 
 async function missingDns(searcher: Searcher, scopes: readonly Scope[]): Promise<FilterProof['missingDns']> {

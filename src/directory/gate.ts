@@ -6,7 +6,7 @@ import { type RosterRules, userAttributes } from '../roster/rules.ts';
 import { byDn, bySid, domainAround } from './entries.ts';
 import { type Exclusions, readExclusions } from './exclusions.ts';
 import { type FilterProof, proveFilters } from './filter-proof.ts';
-import { type Clause, clausesOf, conditionsOf, replacing } from './filter/clauses.ts';
+import { type Clause, clausesOf, conditionsOf, picksByValue, replacing } from './filter/clauses.ts';
 import { ANY_OBJECT, type Filter, formatFilter } from './filter/filter.ts';
 import { readSchema } from './schema.ts';
 import { NO_ATTRIBUTES, Searcher } from './searcher.ts';
@@ -65,10 +65,10 @@ export class Gate {
     return this.exclusions.of(entry).length > 0;
   }
 
-  /** Whether a role's OUs hold them. With no filter, it leaves the other role's OUs inside its own alone. */
+  /** Whether a role's OUs hold them. It reaches into the other role's OU only with a filter that picks its own people. */
   covers({ role, bases, filter }: PeopleScope, entry: Entry): boolean {
     return (
-      bases.some((base) => isWithin(entry.dn, base)) && (filter !== undefined || !this.liesInOtherRole(role, entry))
+      bases.some((base) => isWithin(entry.dn, base)) && (picksByValue(filter) || !this.liesInOtherRole(role, entry))
     );
   }
 

@@ -2,12 +2,14 @@ import { dnKey } from '../roster/dn.ts';
 import { type Entry, firstOf, valuesOf } from '../roster/entry.ts';
 import { DirectoryError } from './client/failures.ts';
 import { byDn, domainAround, isGroup, readEntry } from './entries.ts';
-import { allOf, ANY_OBJECT, equals, present, USERS } from './filter/filter.ts';
-import { Searcher } from './searcher.ts';
+import { allOf, ANY_OBJECT, equals, GROUPS, present, USERS } from './filter/filter.ts';
+import { NO_ATTRIBUTES, Searcher } from './searcher.ts';
+import type { Scope } from './selection.ts';
 
 // The members of a group that keeps people out. AD shows what an account may not read as absent, so each "none" is tested.
 
 const ATTRIBUTES = ['objectClass', 'objectSid', 'member'];
+const SAMPLE_SIZE = 250;
 
 export interface Membership {
   /** The dnKey of each member. */
@@ -18,12 +20,18 @@ export interface Membership {
   readonly hidden: number;
 }
 
-/** `setting` is what named the group, for messages. These never name a person. */
+interface Question {
+  readonly nested: boolean;
+  /** What named the group, for messages. These never name a person. */
+  readonly setting: string;
+  /** Where those are whom it is to keep out. */
+  readonly people: readonly Scope[];
+}
+
 export async function readMembership(
   searcher: Searcher,
   dn: string,
-  nested: boolean,
-  setting: string,
+  { nested, setting, people }: Question,
 ): Promise<Membership> {
   const group = await readEntry(searcher, dn, ATTRIBUTES);
   if (!group) throw missingGuard(setting, dn);
@@ -33,16 +41,17 @@ export async function readMembership(
   const [dns, sids] = [new Set<string>(), new Set<string>()];
   let hidden = 0;
   for (let level = [group]; level.length;) {
-    for (const sid of level.map((entry) => firstOf(entry, 'objectsid'))) {
+    for (const entry of level) {
+      const sid = firstOf(entry, 'objectsid');
       if (sid) sids.add(sid);
-      else hidden++;
+      else if (!valuesOf(entry, 'objectclass').includes('contact')) hidden++;
     }
     const groups = level.filter(isGroup);
     await proveEmpty(
       searcher,
       base,
       groups.filter((each) => !valuesOf(each, 'member').length),
-      setting,
+      { setting, people },
     );
     const members = [...new Set(groups.flatMap((each) => valuesOf(each, 'member')))].filter(
       (each) => !dns.has(dnKey(each)),
@@ -56,7 +65,12 @@ export async function readMembership(
 }
 
 /** A group that shows no members is empty only if this account can read memberOf, and nobody's names the group. */
-async function proveEmpty(searcher: Searcher, base: string, groups: readonly Entry[], setting: string): Promise<void> {
+async function proveEmpty(
+  searcher: Searcher,
+  base: string,
+  groups: readonly Entry[],
+  { setting, people }: Omit<Question, 'nested'>,
+): Promise<void> {
   for (const { dn } of groups) {
     if (await searcher.any({ base, scope: 'sub', filter: equals('memberOf', dn) }))
       throw unproved(
@@ -64,11 +78,24 @@ async function proveEmpty(searcher: Searcher, base: string, groups: readonly Ent
         'Let the sync account read the members of the group.',
       );
   }
-  if (!groups[0] || (await searcher.any({ base, scope: 'sub', filter: allOf(USERS, present('memberOf')) }))) return;
+  if (!groups[0] || (await readsMemberOf(searcher, base, people))) return;
   throw unproved(
-    `${groups[0].dn} (${setting}) shows no members, and this account can read nobody's memberOf, so it may have some that are hidden`,
+    `${groups[0].dn} (${setting}) shows no members, and this account may not read memberOf, so it may have some that are hidden`,
     'If the group is empty, put any account in it, such as a disabled one. Or let the sync account read memberOf.',
   );
+}
+
+/** Someone whom a group lists, in an OU where nobody shows a memberOf, has it hidden. */
+async function readsMemberOf(searcher: Searcher, domain: string, people: readonly Scope[]): Promise<boolean> {
+  const withGroups = { scope: 'sub', filter: allOf(USERS, present('memberOf')) } as const;
+  for (const base of new Set(people.flatMap(({ bases }) => bases))) {
+    if (await searcher.any({ ...withGroups, base })) continue;
+    const some = await searcher.firstDns(SAMPLE_SIZE, { base, scope: 'sub', filter: USERS });
+    const listing = { base: domain, filter: GROUPS, attributes: NO_ATTRIBUTES };
+    if ((await searcher.lookUp(some, (dn) => [equals('member', dn)], listing)).length) return false;
+  }
+  // An account may always read itself, so one is no proof.
+  return (await searcher.firstDns(2, { ...withGroups, base: domain })).length === 2;
 }
 
 export function missingGuard(setting: string, dn: string): DirectoryError {

@@ -10,6 +10,7 @@ import { GROUP_ATTRIBUTES, type RosterRules } from '../roster/rules.ts';
 import { DirectoryError } from './client/failures.ts';
 import { withDirectory } from './connect.ts';
 import { byDn } from './entries.ts';
+import { picksByValue } from './filter/clauses.ts';
 import { allOf, formatFilter, GROUPS, USERS } from './filter/filter.ts';
 import { Gate } from './gate.ts';
 import { unseenAttributes } from './probes.ts';
@@ -68,7 +69,7 @@ async function readPeople(searcher: Searcher, gate: Gate, builder: RosterBuilder
   for (const scope of gate.selection.people) {
     await readScope(searcher, gate, scope, builder, (entry) => {
       if (!gate.liesInOtherRole(scope.role, entry)) builder.addUser(scope.role, entry);
-      else if (scope.filter) contested.push({ scope, entry });
+      else if (picksByValue(scope.filter)) contested.push({ scope, entry });
     });
     // (titel=Kock) matches nobody, and would otherwise pass without a word.
     for (const name of await unseenAttributes(searcher, scope, USERS))

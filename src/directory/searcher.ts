@@ -80,14 +80,15 @@ export class Searcher {
 
   /** Whether anything matches. It reads no further than it must. */
   async any(search: Omit<Search, 'attributes'>): Promise<boolean> {
-    return (await this.countUpTo(1, search)) > 0;
+    return (await this.firstDns(1, search)).length > 0;
   }
 
-  async countUpTo(most: number, search: Omit<Search, 'attributes'>): Promise<number> {
-    let count = 0;
-    for await (const { size } of this.bounded({ ...search, attributes: NO_ATTRIBUTES }))
-      if ((count += size) >= most) return most;
-    return count;
+  async firstDns(most: number, search: Omit<Search, 'attributes'>): Promise<string[]> {
+    const dns: string[] = [];
+    for await (const { entries } of this.bounded({ ...search, attributes: NO_ATTRIBUTES })) {
+      for (const { dn } of entries) if (dns.push(dn) === most) return dns;
+    }
+    return dns;
   }
 
   private async *bounded(search: Search): AsyncGenerator<Page> {

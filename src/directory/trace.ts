@@ -1,6 +1,6 @@
 import { firstSpellings, fold } from '../base/text.ts';
 import { expiredAt, isDisabled } from '../roster/account.ts';
-import { parentOf } from '../roster/dn.ts';
+import { isWithin, parentOf } from '../roster/dn.ts';
 import { type Entry, firstOf, textsOf } from '../roster/entry.ts';
 import { ROLES } from '../roster/model.ts';
 import type { RosterRules } from '../roster/rules.ts';
@@ -76,8 +76,7 @@ export function domainsOf(scopes: readonly Scope[]): string[] {
 async function trace(searcher: Searcher, gate: Gate, entries: readonly Entry[]): Promise<Traced[]> {
   const traced = new Map<Entry, Traced>();
   for (const entry of entries) {
-    const ou = parentOf(entry.dn).replace(/,DC=.*/i, '');
-    traced.set(entry, { entry, whereabouts: gate.isExcluded(entry) ? { code: 'excluded' } : { code: 'moved', ou } });
+    traced.set(entry, { entry, whereabouts: gate.isExcluded(entry) ? { code: 'excluded' } : movedTo(entry) });
   }
   for (const scope of gate.selection.people) {
     const inside = entries.filter(
@@ -86,11 +85,25 @@ async function trace(searcher: Searcher, gate: Gate, entries: readonly Entry[]):
     const unmet = await gate.unmetConditions(scope, inside);
     for (const entry of inside) {
       const failed = unmet.get(entry);
-      if (!failed) traced.set(entry, { entry, scope, whereabouts: selected(entry) });
+      if (!failed)
+        traced.set(entry, {
+          entry,
+          scope,
+          whereabouts: hasSchoolSource(entry, scope, gate.rules) ? selected(entry) : movedTo(entry),
+        });
       else traced.set(entry, { entry, whereabouts: bothFiltered(traced.get(entry)?.whereabouts, failed, scope) });
     }
   }
   return [...traced.values()];
+}
+
+function movedTo({ dn }: Entry): Whereabouts {
+  return { code: 'moved', ou: parentOf(dn).replace(/,DC=.*/i, '') };
+}
+
+/** Where only OUs give the school, leaving them is a move, and no fault in the record. */
+function hasSchoolSource({ dn }: Entry, { role }: PeopleScope, { attributes, schools }: RosterRules): boolean {
+  return Boolean(attributes[role].school) || schools.some(({ userOus }) => userOus.some((ou) => isWithin(dn, ou)));
 }
 
 function selected(entry: Entry): Whereabouts {

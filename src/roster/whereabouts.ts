@@ -3,7 +3,7 @@ import type { Role } from './model.ts';
 /** What the directory says of someone who is looked up after the roster was read. */
 export type Whereabouts =
   | { readonly code: 'excluded' }
-  /** Outside every OU of the settings. */
+  /** Outside every OU of the settings, or every OU that gives a school. */
   | { readonly code: 'moved'; readonly ou: string }
   | {
       readonly code: 'filtered';

@@ -35,9 +35,9 @@ export async function checkDirectory(searcher: Searcher, settings: SourceSetting
 
   const gate = await attempt('Who is sent', found, () => Gate.open(searcher, selection, rules));
   if (!gate) return;
-  await attempt('Who is sent', found, () => checkKeepingOut(searcher, gate, found));
   const built = await attempt('Roster', found, async () => (await readThrough(searcher, gate)).finish());
   if (!built) return;
+  await checkKeepingOut(searcher, gate, built.roster, found);
   const counts = `${describeCounts(countRoster(built.roster))}, at ${countOf(built.roster.schools.length, 'school')}.`;
   const imported = built.roster.people.some((person) => person.groups.length);
   found(

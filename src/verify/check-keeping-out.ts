@@ -5,10 +5,12 @@ import { allOf, ANY_OBJECT, type Filter, formatFilter, USERS } from '../director
 import { Gate } from '../directory/gate.ts';
 import { Searcher } from '../directory/searcher.ts';
 import { dnKey } from '../roster/dn.ts';
-import type { Entry } from '../roster/entry.ts';
+import { type Entry, firstOf } from '../roster/entry.ts';
+import { type Role, ROLE_WORD, type Roster } from '../roster/model.ts';
 
 /** How many each exclusion and each negated clause keeps out, so that one that keeps out nobody is seen. */
-export async function checkKeepingOut(searcher: Searcher, gate: Gate, found: Found): Promise<void> {
+export async function checkKeepingOut(searcher: Searcher, gate: Gate, roster: Roster, found: Found): Promise<void> {
+  const roles = new Map(roster.people.map(({ id, role }) => [id, role]));
   const { people, exclusions } = gate.selection;
   const excluded = new Map(exclusions.map((exclusion) => [exclusion, new Set<string>()]));
   for (const scope of people) {
@@ -20,8 +22,9 @@ export async function checkKeepingOut(searcher: Searcher, gate: Gate, found: Fou
     for (const clause of negated) {
       const listed = gate.proof.groupClauses.get(scope)?.find((each) => each.clause === clause)?.members.dns;
       const matching = new Set((await usersIn(searcher, gate, scope.bases, clause)).map(({ dn }) => dn));
-      const count = users.filter(({ dn }) => matching.has(dn) || listed?.has(dnKey(dn))).length;
-      found(keepsOut(scope.filterSetting, `(!${formatFilter(clause)})`, count));
+      const caught = users.filter(({ dn }) => matching.has(dn) || listed?.has(dnKey(dn)));
+      const sentAs = caught.flatMap((entry) => roles.get(firstOf(entry, 'objectsid') ?? '') ?? []);
+      found(keepsOut(scope.filterSetting, `(!${formatFilter(clause)})`, caught.length, sentAs));
     }
   }
   for (const [{ setting, dn }, users] of excluded) found(keepsOut(setting, dn, users.size));
@@ -43,8 +46,16 @@ async function usersIn(
   return [...users.values()];
 }
 
-function keepsOut(setting: string, what: string, count: number): Finding {
-  const message = `${what} keeps out ${countOf(count, 'user')} in the OUs.`;
+function keepsOut(setting: string, what: string, count: number, sentAs: readonly Role[] = []): Finding {
+  const message = `${what} keeps out ${countOf(count - sentAs.length, 'user')} in the OUs.`;
+  if (sentAs.length) {
+    const roles = [...new Set(sentAs)].map((role) => `${ROLE_WORD[role]}s`).join(' and ');
+    return note(
+      setting,
+      `${message} It matches ${sentAs.length} more, who are sent all the same, as ${roles}.`,
+      'If they must not be sent at all, use AD_ExcludeGroup or AD_ExcludeOU.',
+    );
+  }
   return count
     ? pass(setting, message)
     : note(setting, message, 'If it should keep someone out, try them with "AdSync explain".');

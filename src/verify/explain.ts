@@ -19,6 +19,19 @@ export interface Explanation extends Subject {
   readonly person: Person | undefined;
 }
 
+const UNLESS_KEPT =
+  'They were in the last delivery, and are sent as then if the guard holds them or they are in grace.';
+const IF_DELIVERED: Partial<Record<Explanation['verdict'], string>> = {
+  'not-imported': UNLESS_KEPT,
+  'left-out': UNLESS_KEPT,
+  'filtered-out': UNLESS_KEPT,
+  'outside-ous': UNLESS_KEPT,
+  excluded: 'They were in the last delivery, so they are in Skolon until the next.',
+};
+const IF_NOT_DELIVERED: typeof IF_DELIVERED = {
+  sent: 'They were not in the last delivery. The next adds them, unless the guard holds additions.',
+};
+
 /** One for each entry. It builds the real roster, so that it cannot disagree with a sync. */
 export async function explain(entries: readonly Entry[], searcher: Searcher, gate: Gate): Promise<Explanation[]> {
   if (!entries.length) return [];
@@ -36,12 +49,9 @@ export async function explain(entries: readonly Entry[], searcher: Searcher, gat
 /** The roster is tonight's, and Skolon may still have them from an earlier night. */
 function withLastDelivery(explanation: Explanation, { rules }: Gate): Explanation {
   const { id, verdict, selection } = explanation;
-  if (explanation.person || !id || !rules.delivered.hasPerson(id)) return explanation;
-  const unless = verdict === 'excluded' ? '' : ', unless the guard holds them or they are in grace';
-  return {
-    ...explanation,
-    selection: [...selection, `They were in the last delivery. The next removes them${unless}.`],
-  };
+  if (!id || !rules.delivered.schoolIds().length) return explanation;
+  const note = (rules.delivered.hasPerson(id) ? IF_DELIVERED : IF_NOT_DELIVERED)[verdict];
+  return note ? { ...explanation, selection: [...selection, note] } : explanation;
 }
 
 /** How one role's OUs and filter treat those who are asked about. */

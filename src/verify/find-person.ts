@@ -21,7 +21,7 @@ const SOUNDS: readonly (readonly [RegExp, string])[] = [
 
 /**
  * The users that `who` may mean: a SID, an address, an account name, or else a name as it sounds. Someone who is
- * excluded is found only if the question can mean nobody else.
+ * excluded is found only by a name that is spelt as theirs, and that can mean nobody else.
  */
 export async function findPerson(who: string, searcher: Searcher, gate: Gate): Promise<Entry[]> {
   const exactly = (key: string): Filter[] =>
@@ -31,7 +31,9 @@ export async function findPerson(who: string, searcher: Searcher, gate: Gate): P
 
   const { whole, partly } = await searchNames(wordsOf(who), searcher, gate);
   const entries = await findUsers(searcher, gate, whole.length ? whole : partly, byDn);
-  const shown = whole.length === 1 ? entries : entries.filter((entry) => !gate.isExcluded(entry));
+  const isSpeltOut = (entry: Entry): boolean =>
+    spelling(`${textOf(entry, 'givenname')} ${textOf(entry, 'sn')}`) === spelling(who);
+  const shown = entries.filter((entry) => !gate.isExcluded(entry) || (whole.length === 1 && isSpeltOut(entry)));
   return shown.sort((a, b) => a.dn.localeCompare(b.dn, 'sv'));
 }
 
@@ -57,4 +59,8 @@ async function searchNames(
 function wordsOf(name: string): string[] {
   const heard = SOUNDS.reduce((text, [spelling, sound]) => text.replace(spelling, sound), withoutAccents(fold(name)));
   return heard.match(/[\p{L}\d]+/gu) ?? [];
+}
+
+function spelling(name: string): string {
+  return (withoutAccents(fold(name)).match(/[\p{L}\d]+/gu) ?? []).sort().join();
 }

@@ -55,8 +55,9 @@ it('keeps the spelling of a school id that was delivered (fault 38)', async () =
 
 it.each([
   [{ AD_StudentOU: 'OU=Skola' }, 17, 3],
-  [{ AD_StudentOU: 'OU=Skola', AD_StudentFilter: 'sn=*' }, 17, 3],
+  [{ AD_StudentOU: 'OU=Skola', AD_StudentFilter: 'mail=*@*' }, 16, 3],
   [{ AD_TeacherOU: 'OU=Skola' }, 17, 3],
+  [{ AD_TeacherOU: 'OU=Skola', AD_TeacherFilter: '(&(sn=*)(!(title=Kock)))', AD_StudentFilter: '(!(sn=Lind))' }, 16, 3],
   [{ AD_TeacherOU: 'OU=Skola', AD_StudentFilter: '(!(sn=Lind))' }, 16, 3],
   [{ AD_StudentOU: 'OU=Skola', AD_StudentFilter: '(|(title=Elev)(sn=Ek))', AD_TeacherFilter: '(!(sn=Ek))' }, 18, 2],
 ])('lets the deeper OU decide with %j (fault 39)', async (settings, students, teachers) => {

@@ -42,7 +42,7 @@ describe('an exclusion', () => {
       const inner = group(world, 'Inre', [world.addUser('Hemlig Inre'), PROTECTED], {
         objectSid: 'S-1-5-21-1-2-3-7001',
       });
-      group(world, 'Skyddade', [direct, inner]);
+      group(world, 'Skyddade', [direct, inner, world.addUser('En Kontakt', { objectClass: 'contact' })]);
       world.addUser('Hemlig Primär', { primaryGroupID: '7001' });
       world.addOu('OU=Gömda,OU=Elever,OU=Skola');
       world.addUser('Hemlig Djup', {}, world.addOu('OU=Djup,OU=Gömda,OU=Elever,OU=Skola'));
@@ -144,7 +144,12 @@ describe('an exclusion', () => {
   it('is not lost to a misspelt key or to a second line', async () => {
     const world = await startWorld({ AD_ExcludeGroups: PROTECTED });
     await expectNothingSent(world, 2, 'Name it AD_ExcludeGroup');
-    world.configure({ AD_ExcludeGroups: undefined, AD_ExcludeOU: TEACHERS, ad_excludeou: GROUPS });
+    world.configure({
+      AD_ExcludeGroups: undefined,
+      AD_IncludeOU: PUPILS,
+      AD_ExcludeOU: TEACHERS,
+      ad_excludeou: GROUPS,
+    });
     await expectNothingSent(world, 2, 'Put them all on one line');
     world.configure({ ad_excludeou: `${GROUPS} | ${TEACHERS}` });
     expect((await world.roster()).people).toHaveLength(SAMPLE_PEOPLE - 3);
@@ -187,7 +192,7 @@ describe('an exclusion', () => {
       {},
       (world) => [
         hide(world, PROTECTED, 'member'),
-        ...world.tree.under(DOMAIN).map(({ dn }) => hide(world, dn, 'memberOf')),
+        ...world.tree.under(PUPILS).map(({ dn }) => hide(world, dn, 'memberOf')),
       ],
       /shows no members/,
     ],
@@ -256,15 +261,16 @@ describe('a negated clause', () => {
     for (const dn of users) hide(world, dn, 'memberOf');
     expect((await world.roster()).names.filter((name) => name.startsWith('Hemlig'))).toEqual(sent);
     expect((await world.json(['explain', 'hemlig.elev'])).people).toMatchObject([{ verdict: 'filtered-out' }]);
-    expect((await world.expectExit(0, ['check'])).stdout).toContain(`keeps out ${sent.length ? 2 : 3} users`);
+    expect((await world.expectExit(0, ['check'])).stdout).toContain(`keeps out ${3 - sent.length} user`);
   });
 
   it('stops the run when the attribute that kept many out has become unreadable', async () => {
     const world = await afterFirstNight({ AD_StudentFilter: '(!(info=skyddad))', ...HOLD }, (each) =>
       each.addPupils(11, { info: 'skyddad' }),
     );
+    world.tree.set(`CN=Nils Ek,${TEACHERS}`, { info: 'annat' });
     for (const dn of world.made) hide(world, dn, 'info');
-    expect(await expectStopped(world, ['attribute-gone'])).toContain('Nobody has info now');
+    expect(await expectStopped(world, ['attribute-gone'])).toContain('Nobody has info (AD_StudentFilter) now');
   });
 });
 
@@ -285,14 +291,17 @@ describe('explain, given a name', () => {
     ['sjo, marta', ['marta.sjo']],
     ['Kristoffer Karlson', ['christopher.carlsson']],
     ['carlsson', ['anna.karlsson', 'christopher.carlsson']],
+    ['Hemlig Carlson', []],
     ['Hemlig Karlsson', ['hemlig.karlsson']],
   ])('finds %j, and someone excluded only by their whole name', async (who, accounts) => {
     const world = await startWorld({ AD_ExcludeGroup: PROTECTED });
     for (const name of ['Anna Karlsson', 'Christopher Carlsson']) world.addUser(name);
     group(world, 'Skyddade', world.addUser('Hemlig Karlsson'));
-    expect((await world.json(['explain', who])).people.map(({ subject }) => /\((.*)\)/.exec(subject)[1])).toEqual(
-      accounts,
-    );
+    expect(
+      ((await world.json(['explain', who], accounts.length ? 0 : 2)).people ?? []).map(
+        ({ subject }) => /\((.*)\)/.exec(subject)[1],
+      ),
+    ).toEqual(accounts);
   });
 
   it('lists many matches in short', async () => {

@@ -27,6 +27,14 @@ export function clausesOf(filter: Filter | undefined, negated: boolean): Clause[
   return negated ? [] : [filter];
 }
 
+/** Whether it asks for some value, as (title=Lärare) does, and does not merely rule a few out. */
+export function picksByValue(filter: Filter | undefined): boolean {
+  const saysNothingOfRole = /^(objectClass|objectCategory|sAMAccountType|userAccountControl|accountExpires)$/i;
+  return clausesOf(filter, false).some(
+    ({ type, attribute }) => type !== 'present' && !saysNothingOfRole.test(attribute),
+  );
+}
+
 /** The parts that must all hold. */
 export function conditionsOf(filter: Filter | undefined): readonly Filter[] {
   return filter?.type === 'and' ? filter.filters.flatMap(conditionsOf) : filter ? [filter] : [];
