@@ -29,6 +29,8 @@ export interface Hold {
   readonly since: string;
   /** The populations as they were when it began, so that newcomers cannot make a loss look small. */
   readonly sizes: Readonly<Record<string, number>>;
+  /** How many additions or memberships it began with. */
+  readonly counts: Readonly<Record<string, number>>;
   /** Those whose cause broke the rule by itself. They stay held, however many of the others are mended. */
   readonly firm: readonly string[];
 }
@@ -40,7 +42,7 @@ export interface Case extends GuardSettings {
   readonly baseline: Baseline;
   readonly memory: Memory;
   /** The keys of the changes that the administrator has approved. */
-  readonly approved: ReadonlySet<string>;
+  readonly approved: Pick<ReadonlySet<string>, 'has' | 'size'>;
   /** The roles that the settings name an OU for. */
   readonly roles: readonly Role[];
   /** How many have each attribute in use tonight, and where and as whom that was read. */

@@ -18,6 +18,7 @@ interface Breach {
 export class Rules {
   /** For the next night, if this one is held. */
   readonly sizes: Record<string, number> = {};
+  readonly counts: Record<string, number> = {};
   readonly firm = new Set<string>();
   private readonly open: Difference[] = [];
   private readonly excluded: Difference[] = [];
@@ -58,9 +59,10 @@ export class Rules {
   }
 
   private breaches(people: readonly Difference[]): Breach[] {
-    return [...this.lossesByPopulation(people)]
-      .map(([population, lost]) => ({ population, people: lost, size: this.sizeOf(population) }))
-      .filter(({ people: lost, size }) => this.losesTooMany(lost.length, size));
+    return [...this.lossesByPopulation(people)].flatMap(([population, lost]) => {
+      const all = { population, people: lost, size: this.sizeOf(population) };
+      return [all, ...amongImported(all)].find((breach) => this.losesTooMany(breach.people.length, breach.size)) ?? [];
+    });
   }
 
   private losesTooMany(count: number, size: number): boolean {
@@ -162,11 +164,23 @@ export class Rules {
     return rest.length ? [this.object('held', GUARD.stillHeld(rest.length), rest)] : [];
   }
 
+  /** These have no cause to tell the wrong ones by, so once they are held they stay so until most of them are mended. */
+  private changesTooMany(key: string, count: number, size: number, percent: number): boolean {
+    const held = this.night.memory.hold?.counts[key];
+    const tooMany = isTooMany(count, size, percent) || (held !== undefined && isTooMany(count, held, 50));
+    if (tooMany) this.counts[key] = held ?? count;
+    return tooMany;
+  }
+
   private memberships(): Objection[] {
     const { diff, limits, baseline } = this.night;
     const people = this.open.filter((each) => each.left.length && !this.covered.has(each));
     const [left, size] = [sumOf(people, ({ left }) => left.length), this.frozen('memberships', diff.membershipsBefore)];
-    if (baseline.kind === 'listed' || limits.memberships === 100 || !isTooMany(left, size, limits.memberships))
+    if (
+      baseline.kind === 'listed' ||
+      limits.memberships === 100 ||
+      !this.changesTooMany('memberships', left, size, limits.memberships)
+    )
       return [];
     this.sizes.memberships = size;
     return [this.object('memberships', GUARD.memberships(left, size, limits.memberships), people)];
@@ -179,12 +193,20 @@ export class Rules {
     return ['everyone', ...ROLES.map((role) => `role ${role}`)].flatMap((key) => {
       const population = diff.populations.get(key);
       const people = this.open.filter((each) => isAddedTo(each, population?.role));
-      if (!population || !isTooMany(people.length, population.before.all, limit)) return [];
+      if (!population || !this.changesTooMany(`additions ${key}`, people.length, population.before.all, limit))
+        return [];
       return this.uncovered([{ population, people, size: population.before.all }]).map((breach) =>
         this.object('additions', GUARD.additions(shareOf(breach), limit), people),
       );
     });
   }
+}
+
+/** Staff with no group have no account to lose, and where they are many they would make any loss look small. */
+function amongImported({ population, people, size }: Breach): Breach[] {
+  const { all, imported } = population.before;
+  if (imported * 10 >= all * 9) return [];
+  return [{ population, people: people.filter(({ was }) => was?.groups.length), size: Math.min(size, imported) }];
 }
 
 function isAddedTo({ was, is }: Difference, role: Role | undefined): boolean {

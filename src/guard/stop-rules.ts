@@ -3,8 +3,9 @@ import { GUARD } from '../catalogue/guard.ts';
 import { NOUNS } from '../catalogue/nouns.ts';
 import { Phrase } from '../catalogue/phrase.ts';
 import { ALWAYS_ALLOWED, type Case, isTooMany, type Objection } from './case.ts';
+import type { Difference } from './diff.ts';
 import type { Population } from './populations.ts';
-import { checksum } from './snapshot.ts';
+import { checksum, hasEmail } from './snapshot.ts';
 
 // What holding cannot mend, since the whole read or the whole baseline is in doubt.
 
@@ -19,9 +20,9 @@ function stop(code: Objection['code'], text: Phrase, ...keys: string[]): Objecti
 
 function* firstNight({ baseline, diff, roles, limits }: Case): Generator<Objection> {
   const after = (key: string): Population['after'] | undefined => diff.populations.get(key)?.after;
-  // With nothing to compare with, an approval is for exactly these people.
+  // With nothing to compare with, an approval is for exactly these people, as they stand.
   if (baseline.kind === 'unusable')
-    yield stop('state', baseline.reason, `state ${checksum(diff.people.map(({ id }) => id))}`);
+    yield stop('state', baseline.reason, `state ${checksum(diff.people.map(standing))}`);
   for (const role of roles.filter((configured) => !after(`role ${configured}`)?.all))
     yield stop('role-empty', GUARD.roleEmpty(NOUNS[role].many), `role-empty ${role}`);
   if (!after('everyone')?.imported) yield stop('no-groups', GUARD.noGroups, 'no-groups');
@@ -30,7 +31,15 @@ function* firstNight({ baseline, diff, roles, limits }: Case): Generator<Objecti
   if (baseline.kind !== 'listed' || !baseline.memberships) return;
   const fewer = baseline.memberships - sumOf(diff.after.people(), ({ groups }) => groups.length);
   if (isTooMany(fewer, baseline.memberships, limits.memberships))
-    yield stop('memberships', GUARD.memberships(fewer, baseline.memberships, limits.memberships), 'listed memberships');
+    yield stop(
+      'memberships',
+      GUARD.memberships(fewer, baseline.memberships, limits.memberships),
+      `listed memberships ${fewer}`,
+    );
+}
+
+function standing({ id, is }: Difference): string {
+  return [id, is?.role, is && hasEmail(is), is?.groups.length].join();
 }
 
 function* goneAttributes({ attributes, memory, connection }: Case): Generator<Objection> {

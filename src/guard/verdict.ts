@@ -36,7 +36,12 @@ export function judge(night: Case, force: boolean): Verdict {
 
   const { graced, grace } = giveGrace(night, withheld, action === 'hold');
   const hold = action === 'hold' &&
-    rules && { since: night.memory.hold?.since ?? night.now, sizes: rules.sizes, firm: [...rules.firm] };
+    rules && {
+      since: night.memory.hold?.since ?? night.now,
+      sizes: rules.sizes,
+      counts: rules.counts,
+      firm: [...rules.firm],
+    };
   return {
     action,
     objections,

@@ -29,6 +29,15 @@ describe('one rule, over every population', () => {
     await world.expectExit(0);
   });
 
+  it('is not calmed by staff who have no group, and so no account', async () => {
+    const world = await afterFirstNight(
+      {},
+      (each) => (each.addPupils(120, { division: undefined }, TEACHERS), each.addPupils(12, {}, TEACHERS)),
+    );
+    for (const dn of world.made) world.tree.remove(dn);
+    expect(await expectStopped(world, ['removals'])).toContain('12 of 31 people');
+  });
+
   it('sees no loss in a class that moves to another school', async () => {
     const world = await afterFirstNight({}, (each) => (each.addPupils(40, inSmallClasses()), each.addPupils(15)));
     for (const dn of world.made) world.tree.set(dn, { department: 'SJO', division: 'SJO-9A' });

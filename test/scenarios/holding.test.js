@@ -43,7 +43,7 @@ describe('a hold', () => {
       lastSuccess: expect.any(String),
     });
 
-    expect((await world.expectExit(0, ['explain', nameOf(moved[0])])).stdout).toContain('unless the guard holds them');
+    expect((await world.expectExit(0, ['explain', nameOf(moved[0])])).stdout).toContain('if the guard holds them');
     expect(await expectHeld(world, ['school-removals'], { daysLater: 3 })).toContain('has lasted 3 days');
     moveAll(world, moved, PUPILS);
     await world.expectExit(0, [], { daysLater: 4 });
@@ -86,6 +86,16 @@ describe('a hold', () => {
     expect(await expectHeld(world, ['school-removals', 'additions'])).toContain('12 made anew');
     const [first, second] = world.receiver.uploads.map(withoutTimestamp);
     expect(second).toBe(first);
+  });
+
+  it('keeps additions waiting until most of them are mended', async () => {
+    const world = await afterFirstNight({ ...HOLD, MaxAdditionPercent: 100 });
+    const added = world.addPupils(23);
+    await expectHeld(world, ['additions']);
+    for (const dn of added.splice(0, 10)) world.tree.remove(dn);
+    await expectHeld(world, ['additions']);
+    for (const dn of added.splice(0, 2)) world.tree.remove(dn);
+    await world.expectExit(0);
   });
 
   it('keeps memberships that would go', async () => {
@@ -152,6 +162,19 @@ describe('grace (fault 58)', () => {
       world.tree.set(dn, [{ userAccountControl: '514' }, { accountExpires: '1' }, { title: 'Ute' }][place]),
     );
     expect(await world.json([])).toMatchObject({ inGrace: 0, changes: { accountsLost: 5 } });
+  });
+
+  it("is not for someone who was moved out of their school's OU", async () => {
+    const settings = {
+      GraceDays: 7,
+      AD_SchoolAttribute: undefined,
+      'School.ASO.UserOU': `OU=ASO,${PUPILS}|${TEACHERS}`,
+    };
+    const world = await afterFirstNight(settings, (each) =>
+      each.addPupils(2, {}, each.addOu('OU=ASO,OU=Elever,OU=Skola')),
+    );
+    world.tree.move(world.made[0], PUPILS);
+    expect(await world.json([])).toMatchObject({ inGrace: 0, changes: { causes: [{ code: 'moved' }] } });
   });
 
   it('does not hide many faults from the guard, nor outlast their approval', async () => {
@@ -241,7 +264,7 @@ it('approves an unusable state only for the roster that was shown', async () => 
   writeFileSync(world.statePath, 'trasig');
   await expectStopped(world, ['state']);
   await approve(world);
-  world.tree.remove(ELSA);
+  world.tree.set(ELSA, { mail: undefined });
   await expectStopped(world, ['state']);
   await approve(world);
   await world.expectExit(0);

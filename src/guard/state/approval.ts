@@ -1,7 +1,9 @@
+import { createHash } from 'node:crypto';
 import { mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { AdSyncError, codeOf, Exit, messageOf, unwritableLogFolder } from '../../base/errors.ts';
 import { patiently, writeAtomically } from '../../base/files.ts';
+import type { Case } from '../case.ts';
 
 // Two files beside the state: what the last run stopped or held, and what the administrator has approved.
 
@@ -35,16 +37,22 @@ export function readPending(logFolder: string): Pending | undefined {
 
 /** Undefined means that nothing waits. */
 export function writePending(logFolder: string, pending: Pending | undefined): void {
-  write(logFolder, PENDING, pending);
+  write(logFolder, PENDING, pending && { ...pending, keys: pending.keys.map(digestOf) });
 }
 
-export function readApproved(logFolder: string): Set<string> {
-  return new Set(read<Approval>(logFolder, APPROVED)?.keys);
+export function readApproved(logFolder: string): Case['approved'] {
+  const digests = new Set(read<Approval>(logFolder, APPROVED)?.keys);
+  return { size: digests.size, has: (key) => digests.has(digestOf(key)) };
+}
+
+/** A key holds a SID, which may be that of someone who is excluded. */
+function digestOf(key: string): string {
+  return createHash('sha256').update(key).digest('base64url').slice(0, 16);
 }
 
 /** It adds to what is approved already, since a later run shows only what was not. */
 export function approve(logFolder: string, { keys }: Pending): void {
-  const all = [...new Set([...readApproved(logFolder), ...keys])];
+  const all = [...new Set([...(read<Approval>(logFolder, APPROVED)?.keys ?? []), ...keys])];
   write(logFolder, APPROVED, { version: 1, approvedAt: new Date().toISOString(), keys: all });
 }
 
