@@ -2,7 +2,9 @@ import { distance } from 'fastest-levenshtein';
 import { fold } from '../base/text.ts';
 import type { Exclusion } from '../directory/selection.ts';
 import type { RawSetting } from './files/app-settings.ts';
-import { unknownSettings } from './files/old-keys.ts';
+import type { Config } from './files/load.ts';
+import { fingerprint, migratedKeys, unknownSettings } from './files/old-keys.ts';
+import { foldKey } from './keys/names.ts';
 import { SettingsReader } from './reader.ts';
 
 const SETTINGS = ['AD_ExcludeOU', 'AD_ExcludeGroup'] as const;
@@ -37,10 +39,17 @@ function refuseReplaced(reader: SettingsReader, setting: string): void {
       .filter(Boolean);
   const last = reader.raw(setting);
   for (let earlier = last?.replaced; earlier; earlier = earlier.replaced) {
-    if (itemsOf(earlier).some((item) => !itemsOf(last).includes(item)))
+    if (!isMigrated(reader.config, earlier) && itemsOf(earlier).some((item) => !itemsOf(last).includes(item)))
       reader.mistake(
         setting,
         `it replaces the one on ${earlier.origin}, which then keeps nobody out. Put them all on one line, separated by |`,
       );
   }
+}
+
+/** The old config may have our key with a value in another form, which `migrate` has then written anew. */
+function isMigrated(config: Config, { key, value }: RawSetting): boolean {
+  return migratedKeys(config).some(
+    (record) => !record.open && foldKey(record.key) === foldKey(key) && record.fingerprint === fingerprint(value),
+  );
 }
