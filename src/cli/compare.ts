@@ -3,7 +3,7 @@ import { countOf, fold } from '../base/text.ts';
 import { loadConfig } from '../config/files/load.ts';
 import { sourceSettings } from '../config/settings.ts';
 import { Gate } from '../directory/gate.ts';
-import { readThrough, withGate } from '../directory/read-roster.ts';
+import { readRoster, withGate } from '../directory/read-roster.ts';
 import { Searcher } from '../directory/searcher.ts';
 import { traceAddresses } from '../directory/trace.ts';
 import type { Terminal } from '../report/terminal.ts';
@@ -55,7 +55,7 @@ async function compare(
   searcher: Searcher,
   gate: Gate,
 ): Promise<{ differences: Differences; excluded: number }> {
-  const { roster } = (await readThrough(searcher, gate)).finish();
+  const { roster } = await readRoster(searcher, gate);
   const differences = compareRoster(roster, listed);
   const addresses = gate.selection.exclusions.length ? differences.vanish.map(({ subject }) => subject) : [];
   const traced = await traceAddresses(searcher, gate, [...addresses, ...userNamesOf(listed, addresses)]);

@@ -26,7 +26,7 @@ const ENOUGH_HOLDERS = 100;
 const OU_ITSELF = 'it matches the OU itself and not those in it';
 
 /** A negated memberOf clause, with the members that its group itself lists. */
-export interface GroupClause {
+interface GroupClause {
   readonly clause: Clause;
   readonly members: Membership;
 }

@@ -6,7 +6,7 @@ import { type BuiltRoster, RosterBuilder } from '../roster/build/builder.ts';
 import { dnKey } from '../roster/dn.ts';
 import type { Entry } from '../roster/entry.ts';
 import { ROLE_WORD } from '../roster/model.ts';
-import { GROUP_ATTRIBUTES, type RosterRules } from '../roster/rules.ts';
+import { GROUP_ATTRIBUTES } from '../roster/rules.ts';
 import { DirectoryError } from './client/failures.ts';
 import { withDirectory } from './connect.ts';
 import { byDn } from './entries.ts';
@@ -26,7 +26,7 @@ export interface Straggler {
 
 /** Connects, reads the whole roster, and disconnects. */
 export function fetchRoster(source: SourceSettings, log: Log): Promise<BuiltRoster> {
-  return withGate(source, log, async (searcher, gate) => (await readThrough(searcher, gate)).finish());
+  return withGate(source, log, readRoster);
 }
 
 export function withGate<T>(
@@ -42,16 +42,11 @@ export function withGate<T>(
 }
 
 /** Reads the whole roster. It throws unless every search ran to its end. */
-export async function readRoster(searcher: Searcher, selection: Selection, rules: RosterRules): Promise<BuiltRoster> {
-  return (await readThrough(searcher, await Gate.open(searcher, selection, rules))).finish();
-}
-
-/** Everything is read into the builder, which is left for the caller to finish. */
-export async function readThrough(
+export async function readRoster(
   searcher: Searcher,
   gate: Gate,
   stragglers: readonly Straggler[] = [],
-): Promise<RosterBuilder> {
+): Promise<BuiltRoster> {
   const builder = new RosterBuilder(gate.rules);
   await readPeople(searcher, gate, builder);
   for (const { scope, entry } of stragglers) if (!builder.hasSeen(entry)) builder.addUser(scope.role, entry);
@@ -60,7 +55,7 @@ export async function readThrough(
   for (const { setting, dn } of gate.proof.missingDns)
     builder.report('filter-dn-missing', { subject: setting }, verbatim(dn));
   for (const url of searcher.references) builder.report('search-reference', { subject: url });
-  return builder;
+  return builder.finish();
 }
 
 async function readPeople(searcher: Searcher, gate: Gate, builder: RosterBuilder): Promise<void> {

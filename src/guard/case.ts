@@ -25,7 +25,7 @@ export interface Memory {
   readonly hold?: Hold;
 }
 
-export interface Hold {
+interface Hold {
   readonly since: string;
   /** The populations as they were when it began, so that newcomers cannot make a loss look small. */
   readonly sizes: Readonly<Record<string, number>>;

@@ -4,9 +4,8 @@ export const ROLES = ['student', 'teacher'] as const;
 export type Role = (typeof ROLES)[number];
 export type GroupKind = 'class' | 'group';
 
-/** What an administrator calls them. */
+/** What an administrator calls each role. */
 export const ROLE_WORD = { student: 'pupil', teacher: 'teacher' } as const;
-export const KIND_WORD = { class: 'class', group: 'teaching group' } as const;
 
 export interface Year {
   readonly schoolType: 'GR' | 'GY' | 'FS' | 'KOMVUX';

@@ -42,20 +42,16 @@ export async function readLastKnown(
 }
 
 async function fromValidationFiles(paths: readonly string[]): Promise<LastKnown> {
-  const { readValidationFile } = await import('../skolon/validation/file.ts');
-  const files = await Promise.all(paths.map((path) => readValidationFile(path)));
-  const users = files.flatMap((file) => file.users ?? []);
-  if (!files.some((file) => file.users)) {
+  const { readValidationFiles } = await import('../skolon/validation/file.ts');
+  const { users, groups = [] } = await readValidationFiles(paths);
+  if (!users) {
     throw new AdSyncError(
       Exit.usage,
       'SkolonValidationFile has no table of users, so it cannot guard the first night.',
       "Name the users' file too. Several are separated by |.",
     );
   }
-  const memberships = sumOf(
-    files.flatMap((file) => file.groups ?? []),
-    ({ students, teachers }) => students + teachers,
-  );
+  const memberships = sumOf(groups, ({ students, teachers }) => students + teachers);
   return {
     baseline: { kind: 'listed', memberships },
     memory: {},

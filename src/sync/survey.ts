@@ -2,7 +2,7 @@ import { countOf } from '../base/text.ts';
 import { PROBLEM_KINDS } from '../catalogue/problems.ts';
 import { incomplete } from '../directory/client/failures.ts';
 import { Gate } from '../directory/gate.ts';
-import { readThrough, type Straggler } from '../directory/read-roster.ts';
+import { readRoster, type Straggler } from '../directory/read-roster.ts';
 import { Searcher } from '../directory/searcher.ts';
 import { type Traced, traceSids } from '../directory/trace.ts';
 import type { LookUp } from '../guard/causes.ts';
@@ -28,7 +28,7 @@ export interface Survey extends BuiltRoster {
 export async function survey(searcher: Searcher, gate: Gate, known: LastKnown, run: Run): Promise<Survey> {
   const stragglers = new Map<string, Straggler>();
   for (let reads = 1; ; reads++) {
-    const built = (await readThrough(searcher, gate, [...stragglers.values()])).finish();
+    const built = await readRoster(searcher, gate, [...stragglers.values()]);
     const before = await known.snapshot(built.roster, searcher, gate);
     const diff = await run.timed('diff', () => diffSnapshots(before, snapshotOf(built.roster)));
     const losses = diff.people.filter(losesAccount);

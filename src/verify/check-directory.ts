@@ -6,7 +6,7 @@ import { PROBLEM_KINDS } from '../catalogue/problems.ts';
 import { allOf, type Filter, GROUPS, USERS } from '../directory/filter/filter.ts';
 import { Gate } from '../directory/gate.ts';
 import { attributeUse, countMatches, exists, unseenAttributes } from '../directory/probes.ts';
-import { readThrough } from '../directory/read-roster.ts';
+import { readRoster } from '../directory/read-roster.ts';
 import type { Searcher } from '../directory/searcher.ts';
 import type { Scope, SourceSettings } from '../directory/selection.ts';
 import { countRoster, describeCounts } from '../roster/counts.ts';
@@ -35,7 +35,7 @@ export async function checkDirectory(searcher: Searcher, settings: SourceSetting
 
   const gate = await attempt('Who is sent', found, () => Gate.open(searcher, selection, rules));
   if (!gate) return;
-  const built = await attempt('Roster', found, async () => (await readThrough(searcher, gate)).finish());
+  const built = await attempt('Roster', found, () => readRoster(searcher, gate));
   if (!built) return;
   await checkKeepingOut(searcher, gate, built.roster, found);
   const counts = `${describeCounts(countRoster(built.roster))}, at ${countOf(built.roster.schools.length, 'school')}.`;

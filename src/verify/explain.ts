@@ -1,7 +1,7 @@
 import { PROBLEM_KINDS } from '../catalogue/problems.ts';
 import { type Filter, formatFilter } from '../directory/filter/filter.ts';
 import { Gate } from '../directory/gate.ts';
-import { readThrough } from '../directory/read-roster.ts';
+import { readRoster } from '../directory/read-roster.ts';
 import type { Searcher } from '../directory/searcher.ts';
 import type { PeopleScope } from '../directory/selection.ts';
 import type { BuiltRoster } from '../roster/build/builder.ts';
@@ -35,7 +35,7 @@ const IF_NOT_DELIVERED: typeof IF_DELIVERED = {
 /** One for each entry. It builds the real roster, so that it cannot disagree with a sync. */
 export async function explain(entries: readonly Entry[], searcher: Searcher, gate: Gate): Promise<Explanation[]> {
   if (!entries.length) return [];
-  const built = (await readThrough(searcher, gate)).finish();
+  const built = await readRoster(searcher, gate);
   const trials: Trial[] = [];
   for (const scope of gate.selection.people) {
     const inside = entries.filter((entry) => gate.covers(scope, entry));

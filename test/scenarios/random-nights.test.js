@@ -103,12 +103,12 @@ async function live({ nights, ...settings }) {
   });
   const { tree, receiver, made: dns } = world;
   const [excluded, approved] = [new Set(), new Set()];
-  let [recorded, joiners] = [accountsIn(receiver.uploads[0]), []];
+  let recorded = accountsIn(receiver.uploads[0]);
 
   for (const [day, { changes, event, killAt }] of nights.entries()) {
     for (const { kind, first, count, step } of changes) {
       const places = [...new Set(Array.from({ length: count }, (_, index) => (first + index * step) % PUPIL_COUNT))];
-      if (kind === 'join') joiners.push(...world.addPupils(count));
+      if (kind === 'join') world.addPupils(count);
       else if (kind === 'exclude') for (const place of places) excluded.add(place);
       else for (const place of places) dns[place] = CHANGES[kind](tree, dns[place], place);
       tree.set(PROTECTED, { member: [...excluded].map((place) => dns[place]) });

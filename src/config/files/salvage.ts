@@ -1,9 +1,8 @@
 import { dirname, join } from 'node:path';
 import { AdSyncError } from '../../base/errors.ts';
 import { findFile } from '../../base/paths.ts';
-import { foldKey } from '../keys/names.ts';
 import { applyAppSettings, type RawSettings } from './app-settings.ts';
-import { type Config, loadConfig } from './load.ts';
+import { applyEnvironment, type Config, loadConfig } from './load.ts';
 import { LOCAL_CONFIG, locateConfig } from './locate.ts';
 import { type Element, parseXml, readXmlText } from './xml.ts';
 
@@ -21,10 +20,7 @@ function fromEitherFile(path: string): Config | undefined {
     if (root) unlessBroken(() => applyAppSettings(root, settings, []));
     return root;
   });
-  for (const [name, value = ''] of Object.entries(process.env)) {
-    const [, key] = /^ADSYNC_(.+)/i.exec(name) ?? [];
-    if (key) settings.set(foldKey(key), { key, value, origin: `variable ${name}` });
-  }
+  applyEnvironment(process.env, settings);
   const root = mainRoot ?? localRoot;
   return root && { path, folder, localPath, settings, mainSettings: settings, mainRoot: root, localRoot, warnings: [] };
 }
