@@ -9,6 +9,9 @@ import { installToolsIfNeeded, toolPath, versionOf } from './packaging-tools.ts'
 import { billOfMaterials } from './sbom.ts';
 import { rebrand } from './windows-resources.ts';
 
+/** As in Node 20. Node 24 lets the space for new objects grow to four times that, which adds 100 MB to the peak. */
+const HEAP_FLAG = '--max-semi-space-size=16';
+
 if (process.platform !== 'linux' || process.arch !== 'x64') {
   throw new Error('Both executables are built on Linux x64. On Windows, use WSL.');
 }
@@ -58,9 +61,14 @@ function runPkg(platform: 'linux' | 'win', name: string, seaConfig: object): voi
   rmSync(output, { force: true });
   const target = { nodeRange: `node${nodeVersion}`, platform, arch: 'x64', output };
   // NODE_OPTIONS on a server is meant for other programs, and could end this one before it logs, or load code into it.
-  const job = { entry: 'dist/adsync.cjs', target, seaConfig: { ...seaConfig, execArgvExtension: 'none' } };
+  const job = {
+    entry: 'dist/adsync.cjs',
+    target,
+    seaConfig: { ...seaConfig, execArgv: [HEAP_FLAG], execArgvExtension: 'none' },
+  };
   execFileSync(linuxNode, ['build/packaging/run-pkg.cjs', JSON.stringify(job)], {
-    env: { ...process.env, HOME: home },
+    // A code cache is taken only under the flags that made it.
+    env: { ...process.env, HOME: home, NODE_OPTIONS: HEAP_FLAG },
     stdio: ['ignore', 2, 2],
   });
   chmodSync(output, 0o755);
