@@ -1,19 +1,9 @@
 import { createServer, type Socket } from 'node:net';
 import { createSecureContext, TLSSocket } from 'node:tls';
-import {
-  Attribute,
-  BindResponse,
-  ExtendedResponse,
-  type Message,
-  PagedResultsControl,
-  SearchEntry,
-  SearchReference,
-  SearchResponse,
-} from 'ldapjs';
 import type { Credentials } from '../directory/client/directory.ts';
-import { VerbatimDn } from '../directory/ldapjs/verbatim.ts';
 import { MessageSplitter } from '../directory/ldapjs/wire.ts';
 import type { Certificates } from './certificates.ts';
+import { encodeAnswer, inRecords } from './ldap-answer.ts';
 import { type LdapRequest, readRequest } from './ldap-request.ts';
 import { listenOnLoopback, LOOPBACK } from './loopback.ts';
 import { type Answer, answerSearch, COOKIE_LOST } from './search.ts';
@@ -64,9 +54,8 @@ export async function startDirectory(
       const usual = usualAnswer(request);
       const answer = (await directory.intercept?.(request, usual, socket)) ?? usual;
       if (request.type === 'bind') bound = answer.code === 0;
-      // One at a time, so each gets a TLS record of its own: Wine's wldap32 cannot read a message that spans two.
-      for (const message of messagesOf(request, answer))
-        await new Promise((sent) => socket.write(message.toBer().buffer, sent));
+      for (const record of inRecords(encodeAnswer(request, answer)))
+        await new Promise((sent) => socket.write(record, sent));
       if (request.type === 'starttls' && answer.code === 0) serve(inTls(socket.removeAllListeners('data')));
     };
     const hangUp = (): void => void socket.destroy();
@@ -93,28 +82,4 @@ export async function startDirectory(
     },
   };
   return directory;
-}
-
-function messagesOf(
-  { type, messageId }: LdapRequest,
-  { code, diagnostic, entries = [], references = [], cookie }: Answer,
-): Message[] {
-  const result = { messageId, status: code, diagnosticMessage: diagnostic };
-  if (type === 'other') return [];
-  if (type !== 'search') return [type === 'bind' ? new BindResponse(result) : new ExtendedResponse(result)];
-  return [
-    ...entries.map(
-      ({ dn, attributes }) =>
-        new SearchEntry({
-          messageId,
-          objectName: new VerbatimDn(dn),
-          attributes: attributes.map((each) => new Attribute(each)),
-        }),
-    ),
-    ...references.map((uri) => new SearchReference({ messageId, uri: [uri] })),
-    new SearchResponse({
-      ...result,
-      controls: cookie ? [new PagedResultsControl({ value: { size: 0, cookie } })] : [],
-    }),
-  ];
 }

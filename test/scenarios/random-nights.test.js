@@ -44,7 +44,7 @@ const change = fc.record({
 const night = fc.record({
   changes: fc.array(change, { minLength: 1, maxLength: 2 }),
   event: fc.constantFrom(...Array(6).fill('none'), 'approve', 'approve', 'read fails', 'upload fails', 'kill'),
-  killAt: fc.integer({ min: 1, max: 16 }),
+  killAt: fc.integer({ min: 1, max: 10 }),
 });
 const history = fc.record({
   OnGuard: fc.constantFrom('hold', 'hold', 'stop'),

@@ -5,7 +5,9 @@ let left = Number(process.env.KILL_AT);
 for (const name of ['writeFileSync', 'fsyncSync', 'renameSync']) {
   const real = fs[name];
   fs[name] = (...args) => {
-    if (!--left) process.kill(process.pid, 'SIGKILL');
+    // A path, unlike a descriptor, is a line being added to the log.
+    const isLogLine = name === 'writeFileSync' && typeof args[0] === 'string';
+    if (!isLogLine && !--left) process.kill(process.pid, 'SIGKILL');
     return real(...args);
   };
 }

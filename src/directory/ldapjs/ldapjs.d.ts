@@ -21,6 +21,7 @@ declare module '@ldapjs/asn1' {
     readonly buffer: Buffer;
     startSequence(tag?: number): void;
     endSequence(): void;
+    writeInt(value: number, tag: number): void;
     writeBoolean(value: boolean, tag: number): void;
     writeBuffer(value: Buffer, tag: number): void;
     writeString(value: string, tag?: number): void;
@@ -77,13 +78,8 @@ declare module 'ldapjs' {
     readonly value: { size: number; cookie: Buffer };
   }
 
-  export class Attribute {
-    constructor(options: { type: string; values: Buffer[] });
-  }
-
   export const BindResponse: typeof Message;
   export const ExtendedResponse: typeof Message;
-  export const SearchEntry: typeof Message;
   export const SearchReference: typeof Message;
   export const SearchResponse: typeof Message;
 
