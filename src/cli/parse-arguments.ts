@@ -7,7 +7,7 @@ import { type Command, COMMANDS, GLOBAL_OPTIONS } from './commands.ts';
 
 const EPILOGUE =
   'With no command, AdSync syncs. Exit codes: 0 done, 1 fault, 2 usage or config, 3 directory, 4 Skolon, ' +
-  '5 stopped or held by the guard, 6 another run holds the lock, 7 compare found differences, 8 status found no good sync.';
+  '5 stopped or held by the guard, 6 another run holds the lock, 7 differences were found, 8 status found no good sync.';
 
 /** Undefined where yargs has answered by itself, with the help or the version. */
 export function parseArguments(words: string[]): { command: Command; args: Arguments } | undefined {

@@ -61,5 +61,5 @@ async function checkDelivery({ transport, token }: SyncSettings, log: Log, found
   if (transport) return transport.check(found, log);
   found(note('SkolonUploadUrl', 'It is not set, so no sync can run yet.', ASK_SKOLON));
   if (token) return checkToken(token, found, log);
-  found(note('Token', 'SkolonClientId and SkolonClientSecret are not both set, so none was asked for.'));
+  found(note('Token', 'No OAuth2 client id and secret are in use, so none was asked for.'));
 }
