@@ -96,8 +96,14 @@ export async function startWine() {
     driveC,
     temp: join(driveC, 'users', userInfo().username, 'Temp'),
     /** Starts in System32, as a scheduled task does. Options: env, input, timeout. */
-    run: (program, args = [], options = {}) =>
-      runOnHost('wine', [program, ...args], { cwd: join(driveC, 'windows/system32'), ...options }),
+    async run(program, args = [], options = {}) {
+      const start = () => runOnHost('wine', [program, ...args], { cwd: join(driveC, 'windows/system32'), ...options });
+      const result = await start();
+      // Rarely, Wine ends with 1 and no word at once. AdSync never fails without one, and a real fault would come again.
+      if (result.code !== 1 || result.stdout || result.stderr) return result;
+      console.warn(`Wine ended with 1 and no output for ${program}. Starting it once more.`);
+      return start();
+    },
 
     /** Runs a program in a console, and types the answer once the question shows. `stdout` is all that was shown. */
     async runAtPrompt(program, args, question, answer) {
