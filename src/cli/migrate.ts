@@ -1,4 +1,3 @@
-import { setFlagsFromString } from 'node:v8';
 import { AdSyncError, errorJson, Exit, type ExitCode } from '../base/errors.ts';
 import { ASK_SKOLON } from '../config/delivery-settings.ts';
 import { type Config, loadConfig } from '../config/files/load.ts';
@@ -6,6 +5,7 @@ import { SettingsReader } from '../config/reader.ts';
 import { isProved, needsItsFile } from '../migrate/earlier.ts';
 import { type Against, Migration } from '../migrate/migration.ts';
 import { keyShapes } from '../migrate/old/key-shapes.ts';
+import { collectEarly } from '../migrate/trial.ts';
 import { problemWarnings } from '../report/summary.ts';
 import type { Terminal } from '../report/terminal.ts';
 import { readValidationFiles } from '../skolon/validation/file.ts';
@@ -16,8 +16,7 @@ import { Questions } from './migrate-questions.ts';
 export async function run(args: Arguments, terminal: Terminal): Promise<ExitCode> {
   const config = loadConfig(args.config);
   if (args.shapes) return printShapes(config, terminal);
-  // The whole directory and the roster are held at once, so V8 must collect sooner than it does in a sync.
-  setFlagsFromString('--heap-growing-percent=20');
+  collectEarly();
   const questions = args.yes ? undefined : new Questions(terminal, args.verbose);
   try {
     return await migrate(config, args, terminal, questions);

@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import type { Log } from '../base/log.ts';
 import type { Config } from '../config/files/load.ts';
 import { SettingsReader } from '../config/reader.ts';
@@ -31,7 +32,15 @@ export async function tryOut(
   const source = readSource(reader);
   const [mistakes, warnings] = [[...reader.mistakes], [...reader.warnings]];
   if (mistakes.length) return { mistakes, warnings, problems: [] };
-  const { roster, problems, excluded } = await fetchRoster(source, log);
+  const reading = fetchRoster(source, log);
+  // That has just set a sync's limit, which is too generous with the census in memory too.
+  collectEarly();
+  const { roster, problems, excluded } = await reading;
   const proof = fit && evidence && prove(roster, evidence, fit.selection.isUnnamed);
   return { mistakes, warnings, problems, excluded, counts: countRoster(roster), proof };
+}
+
+/** Left to itself, V8 lets its heap grow to several times a city's file, directory and roster before it collects. */
+export function collectEarly(): void {
+  setFlagsFromString('--heap-growing-percent=20');
 }

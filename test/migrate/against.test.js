@@ -168,6 +168,7 @@ describe('what the old config keeps out', () => {
     [{ P7: '(!(sn=Ingen))' }, 'AD_StudentFilter'],
     [{ ExcludeOU: `OU=Tom,${PUPILS}` }, 'AD_ExcludeOU'],
     [{ UndantagGrupp: 'SG-17' }, 'AD_ExcludeGroup'],
+    [{ AD_ExcludeGroup: 'SG-17' }, 'AD_ExcludeGroup'],
   ])('is kept though the file fits without it: %j', async (keys, setting) => {
     const world = await startHeld({ ...NAMELESS, ...keys }, { prepare });
     const { settings } = await world.migrate();

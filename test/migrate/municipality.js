@@ -20,6 +20,8 @@ const TITLES = { student: ['Elev'], teacher: ['Lärare', 'Lärare', 'Speciallär
 /** A municipality in a style of its own, put into a built-in directory. The same seed gives the same one. */
 export class Municipality {
   people = [];
+  /** Those who are in Skolon. */
+  pupils = [];
   /** Account names that must never be sent. */
   keptOut = [];
   disabledSince = [];
@@ -39,10 +41,9 @@ export class Municipality {
   /** What happens in the days after the file is made. Gives rows for the accounts that were made by hand in Skolon. */
   age() {
     const { dice, style, tree } = this;
-    const pupils = this.people.filter(({ role, account }) => role === 'student' && !this.keptOut.includes(account));
     if (style.hasNewcomers) for (const school of style.schools) this.addPerson('student', [school], '7A', ['Slöjd 7']);
     if (!style.isOld) return [];
-    const [deleted, moved, disabled, changer] = dice.some(4, pupils);
+    const [deleted, moved, disabled, changer] = dice.some(4, this.pupils);
     tree.remove(deleted.dn);
     tree.move(moved.dn, this.ensure(`OU=${dice.pick(['Slutat', 'Övrigt'])},${DOMAIN}`));
     tree.set(disabled.dn, { userAccountControl: '514' });
@@ -57,7 +58,8 @@ export class Municipality {
     const classes = ['7A', '8A', '9A', '7B'].slice(0, between(2, 4));
     const groupsOf = (name) => some(between(1, 3), SUBJECTS).map((subject) => `${subject} ${name[0]}`);
     for (const name of classes) {
-      for (let left = between(6, 10); left; left--) this.addPerson('student', [school], name, groupsOf(name));
+      for (let left = between(6, 10); left; left--)
+        this.pupils.push(this.addPerson('student', [school], name, groupsOf(name)));
       const second = !schoolsFromOus && chance(0.3) ? schools.filter((other) => other !== school).slice(0, 1) : [];
       this.addPerson('teacher', [school, ...second], name, groupsOf(name));
       this.addPerson('teacher', [school], undefined, groupsOf(pick(classes)));

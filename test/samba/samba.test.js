@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { INVENTED_CONFIGS } from '../migrate/invented-configs.js';
+import { imported } from '../migrate/trial.js';
 import { startResettingRelay } from '../support/proxy.js';
 import { BIG_CLASS, useSamba } from '../support/samba-world.js';
 import { csv, validationRows } from '../support/validation-rows.js';
@@ -93,6 +94,15 @@ it('finds the people of a nested group', async () => {
   expect((await world.roster()).membersOf('Yttre')).toEqual(['Hugo Dahl']);
 });
 
+it("finds the settings from Skolon's eleven alone, among all the attributes that AD adds", async () => {
+  const held = await (await domain.start({}, { sample: 'model1' })).roster();
+  const world = await domain.start({}, { sample: null });
+  const { users, groups } = validationRows(held);
+  writeFileSync(world.path('validering.csv'), csv([...users, ...groups]));
+  await world.expectExit(0, ['migrate', '--yes', '--against', 'validering.csv']);
+  expect(imported(await world.roster())).toEqual(imported(held));
+});
+
 it('walks the way of docs/migrating.md, from an invented old config to the second night', async () => {
   const held = validationRows(await (await domain.start({}, { sample: 'model2' })).roster());
   const [, , keys] = INVENTED_CONFIGS.find(([name]) => name === 'numbered schools');
@@ -106,7 +116,7 @@ it('walks the way of docs/migrating.md, from an invented old config to the secon
   expect((await world.expectExit(0, ['compare', 'validering.csv'])).stdout).toContain('No differences');
   await world.expectExit(0, ['migrate'], { input: `${world.receiver.uploadUrl}\ny\n` });
   await world.expectExit(0, ['sync', '--dry-run']);
-  expect((await world.expectExit(0, ['schedule', '--print'])).stdout).toContain(world.config);
+  expect((await world.expectExit(0, ['schedule', '--print'])).stdout).toContain('AdSync.exe.config');
   expect(world.receiver.uploads).toEqual([]);
 
   await world.expectExit(0);

@@ -97,7 +97,7 @@ function chooseSearches(
     ...shared,
     schoolId: school.id,
     seeds: seeds.map(({ group }) => group),
-    traits: [...old, ...shared.traits.of(seeds, shared.affixes.get(school) ?? [])],
+    traits: [...merged(old), ...shared.traits.of(seeds, shared.affixes.get(school) ?? [])],
     most: 2 * school.listed.length + 10,
   };
   const margins = { slack: few(school.listed.length) + 0.5, tie: 0.25 };
@@ -108,6 +108,14 @@ function chooseSearches(
   );
   if (chosen && isGuessed(chosen)) confirmGuess(chosen, seeds, chooser);
   return chosen;
+}
+
+/** Each school may have a key of its own with the same filter, and nothing to say which is whose. */
+function merged(filters: readonly GroupFilterClue[]): GroupFilterClue[] {
+  return [...groupBy(filters, ({ kind, text }) => `${kind} ${text}`).values()].map((same) => {
+    const [first, ...others] = same as [GroupFilterClue, ...GroupFilterClue[]];
+    return { ...first, from: [...first.from, ...others.flatMap(({ from }) => from)] };
+  });
 }
 
 /** Each group is renamed once. */

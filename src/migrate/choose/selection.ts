@@ -110,8 +110,10 @@ function prospectsOf(schools: Schools, list: Proposal | undefined, grouping: Gro
 }
 
 function rootsAmong(places: readonly PlaceClue[], { census, holdings }: Evidence): string[] {
-  const held = bySubtree(holdings.byUser.keys(), ({ ou }) => ou);
+  const held = byRole((role) => bySubtree(holdings.current[role], ({ user }) => user.ou));
+  const holdsMany = (ou: Ou | undefined, role: Role): boolean =>
+    ((ou && held[role].get(ou)?.length) ?? 0) > few(holdings.current[role].length);
   const isRoot = ({ dn, old }: PlaceClue): boolean =>
-    !keepsOut(old) && (held.get(census.ous.find(dn) as Ou)?.length ?? 0) > 2 * few(holdings.byUser.size);
+    !keepsOut(old) && ROLES.some((role) => holdsMany(census.ous.find(dn), role));
   return places.filter(isRoot).map(({ old }) => old.key);
 }

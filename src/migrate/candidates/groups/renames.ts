@@ -1,8 +1,8 @@
-import { groupBy } from '../../../base/collections.ts';
+import { getOrAdd, groupBy } from '../../../base/collections.ts';
 import { fold } from '../../../base/text.ts';
 import { schoolKey } from '../../../config/keys/names.ts';
 import { RegexError, RegexTimeout } from '../../../dotnet-regex/errors.ts';
-import { compileRename } from '../../../dotnet-regex/replace.ts';
+import { compileRename, type Rename } from '../../../dotnet-regex/replace.ts';
 import { type OldKey, says } from '../../old/old-key.ts';
 import type { Proposal } from '../../old/proposal.ts';
 import { cheapest, finding, sum } from '../candidate.ts';
@@ -25,6 +25,7 @@ export interface Affix {
 }
 
 const NO_RENAMING: Renaming = { pattern: '', replacement: '', sources: [] };
+const compiled = new WeakMap<Renaming, Rename>();
 
 /** One renaming for all, and another only for a school where that gives more of the file's names. */
 export function findRenamings(
@@ -56,9 +57,10 @@ export function findRenamings(
 }
 
 /** A pattern that cannot be used renames nothing. */
-export function rename({ pattern, replacement }: Renaming, names: readonly string[]): readonly string[] {
+export function rename(renaming: Renaming, names: readonly string[]): readonly string[] {
   try {
-    const renamed = pattern ? compileRename(pattern, replacement)(names) : names;
+    const { pattern, replacement } = renaming;
+    const renamed = pattern ? getOrAdd(compiled, renaming, () => compileRename(pattern, replacement))(names) : names;
     return renamed.map((name, place) => name.trim() || (names[place] ?? ''));
   } catch (error) {
     if (error instanceof RegexError || error instanceof RegexTimeout) return names;

@@ -27,9 +27,8 @@ export function schoolList(clues: Clues, schools: SchoolNames, model: 1 | 2 | un
     );
 
   // In model 2 a key for each school is such a list too, since a school with no searches gets nobody into Skolon.
-  const idKeys = keys.filter(
-    (old) => !old.own && (old.school?.idKey?.key === old.key || schools.has(nameKey(old.value))),
-  );
+  const isId = (text: string): boolean => ![undefined, text.trim()].includes(schools.get(nameKey(text))?.name);
+  const idKeys = keys.filter((old) => !old.own && (old.school?.idKey?.key === old.key || isId(old.value)));
   const ids = idKeys.map(({ value }) => value.trim());
   return model === 2 && coversAll(ids) ? listOf(ids, idKeys) : undefined;
 }

@@ -26,7 +26,7 @@ export function schoolOus(
         ({ dn, old }) => old.school && wayUp(census.ous.find(dn) ?? census.ous.root).some((ou) => ous.includes(ou)),
       )
       .map(({ old }) => old);
-    return { ous, keys, id: keys[0]?.school?.id ?? knownId(name) ?? ous[0]?.name ?? name };
+    return { ous, keys, id: keys[0]?.school?.id ?? knownId(name) ?? idLike(ous[0]?.name ?? name) };
   });
   const ids = new Map(schools.flatMap(({ ous, id }) => ous.map((ou) => [ou, id])));
   return {
@@ -52,7 +52,9 @@ function ownersOf(people: readonly Found[]): Map<Ou, string> {
   const visit = (ou: Ou): void => {
     const here = subtrees.get(ou) ?? [];
     const [largest, ...others] = [...groupBy(here, schoolOf)].sort((a, b) => b[1].length - a[1].length);
-    if (!largest) return;
+    // A few who are far from the rest of their school have been moved there since.
+    const ofSchool = everywhere.get(largest?.[0] ?? '')?.length ?? 0;
+    if (!largest || (largest[1].length <= 2 && ofSchool > 10 && !ou.parent?.parent)) return;
     const holdsAnother = others.some(([name, { length }]) => length * 2 > (everywhere.get(name)?.length ?? 0));
     if (largest[1].length >= 0.7 * here.length && !holdsAnother) owners.set(ou, largest[0]);
     else ou.children.forEach(visit);
@@ -60,4 +62,9 @@ function ownersOf(people: readonly Found[]): Map<Ou, string> {
   const top = commonAncestor([...new Set(people.map(({ user }) => user.ou))]);
   if (top) visit(top);
   return owners;
+}
+
+/** A list of ids is written with these signs between them. */
+function idLike(name: string): string {
+  return name.replace(/[,;|]/g, '');
 }
