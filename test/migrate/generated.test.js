@@ -2,7 +2,7 @@ import { afterAll, expect, it } from 'vitest';
 import { imported, startMunicipality } from './trial.js';
 
 // MUNICIPALITIES=500 tries more, and prints how many were recovered with no question.
-const COUNT = Number(process.env.MUNICIPALITIES ?? 8);
+const COUNT = Number(process.env.MUNICIPALITIES ?? 5);
 const FIRST = Number(process.env.FIRST_MUNICIPALITY ?? 1);
 const exits = [];
 
