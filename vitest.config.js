@@ -14,6 +14,8 @@ export default defineConfig({
       // Test files share a worker's modules, since loading them again for each took a third of the time.
       project('quick', {
         isolate: false,
+        // The cores are busy already, and the runs are short, so V8's background threads cost more than they save.
+        execArgv: ['--no-opt', '--single-threaded-gc'],
         include: ['test/**/*.test.js'],
         exclude: external.map((name) => `test/${name}/**`),
       }),

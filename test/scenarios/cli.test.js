@@ -6,7 +6,8 @@ import { readIms } from '../support/ims.js';
 import { adsync, scratchFolder } from '../support/program.js';
 import { SAMPLE_PEOPLE, startWorld, watchReceiver } from '../support/world.js';
 
-const inEmptyFolder = (args, env) => adsync(args, { cwd: scratchFolder(), env, spawn: true });
+const inEmptyFolder = (args, env) =>
+  adsync(args, { cwd: scratchFolder(), env, spawn: args.some((arg) => ['--json', '--version', '--help'].includes(arg)) });
 
 describe('the command line', () => {
   it('gives the version, and help with an example for each command', async () => {

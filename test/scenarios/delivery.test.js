@@ -159,7 +159,7 @@ describe('the upload', () => {
 
   it('believes no yes that comes before the roster has been sent', async () => {
     const world = await startWorld();
-    world.addPupils(300, { postalAddress: 'x'.repeat(200_000) });
+    world.addPupils(120, { postalAddress: 'x'.repeat(200_000) });
     const server = createServer(certificates, (request, response) => {
       request.socket.pause().on('resume', () => request.socket.pause());
       response.end('OK');

@@ -1,5 +1,6 @@
 import { truncateSync, writeFileSync } from 'node:fs';
-import { zipSync } from 'fflate';
+import { deflateRawSync } from 'node:zlib';
+import { Zip } from 'fflate';
 import { expect, it } from 'vitest';
 import { never, reply, startWorld, watchDirectory, watchReceiver } from '../support/world.js';
 
@@ -63,11 +64,19 @@ it('stops and names a pattern that backtracks without end', async () => {
   );
 });
 
+/** Packed by Node's zlib, which is several times quicker at it. */
+function zipOfZeros(filename, size) {
+  const chunks = [];
+  const zip = new Zip((_, chunk) => chunks.push(chunk));
+  const file = { filename, size, crc: 0, compression: 8 };
+  zip.add(file);
+  file.ondata(null, deflateRawSync(Buffer.alloc(size), { level: 1 }), true);
+  zip.end();
+  return Buffer.concat(chunks);
+}
+
 it('refuses an xlsx that unpacks to too much', async () => {
   const world = await startWorld();
-  writeFileSync(
-    world.path('stor.xlsx'),
-    zipSync({ 'xl/worksheets/sheet1.xml': new Uint8Array(201 * 2 ** 20) }, { level: 1 }),
-  );
+  writeFileSync(world.path('stor.xlsx'), zipOfZeros('xl/worksheets/sheet1.xml', 201 * 2 ** 20));
   expect((await world.expectExit(2, ['compare', 'stor.xlsx'], CAPPED)).stderr).toContain('over the limit of 200 MB');
 });

@@ -6,13 +6,14 @@ import { text } from 'node:stream/consumers';
 import timers from 'node:timers/promises';
 import tls from 'node:tls';
 import { compileFunction } from 'node:vm';
+import { getOrAdd } from '../../src/base/collections.ts';
 import { shiftedDate } from './shifted-date.cjs';
 
 export const BUNDLE = resolve('dist/adsync.cjs');
 const requireFromBundle = createRequire(BUNDLE);
 const contexts = new Map();
 let compiled;
-let shared;
+const programs = new Map();
 
 /**
  * Runs the built program inside the test's own process, which saves starting Node and loading it each time. Back-offs
@@ -20,7 +21,7 @@ let shared;
  */
 export async function runInProcess(args, { cwd = process.cwd(), env = {}, input = '', daysLater = 0 } = {}) {
   // Libraries read DEBUG as they load.
-  const program = env.DEBUG ? load(env) : (shared ??= load({}));
+  const program = getOrAdd(programs, env.DEBUG, (DEBUG) => load(DEBUG ? { DEBUG } : {}));
   const [stdout, stderr, slept] = [new PassThrough(), new PassThrough(), []];
   const output = Promise.all([text(stdout), text(stderr)]);
   const stdin = Readable.from([Buffer.from(input)], { objectMode: false });
