@@ -111,7 +111,7 @@ export const GUARD = {
     'Skyddet stoppade synken, eftersom Skolon raderar den som saknas i den.',
   ),
   holding: (since: string, days: number): Phrase => {
-    const long = counted(days, 'day');
+    const long = days ? counted(days, 'day') : say('less than a day', 'mindre än en dag');
     return say(
       `The guard holds some changes back, and lets all else through. The hold has lasted ${long.en}, since ${since}.`,
       `Skyddet håller kvar vissa ändringar och släpper igenom allt annat. Det har pågått ${days ? `i ${long.sv}, ` : ''}sedan ${since}.`,

@@ -44,7 +44,7 @@ export const COMMANDS: Record<string, Command> = {
     load: () => import('./status.ts'),
   },
   migrate: {
-    summary: "Map an old config's keys onto AdSync's",
+    summary: 'Find the settings that give what Skolon holds',
     options: {
       against: {
         ...text("Skolon's validation file, to prove the settings against. It may be given twice"),

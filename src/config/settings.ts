@@ -14,6 +14,11 @@ import { SettingsReader } from './reader.ts';
 import { readRosterRules } from './roster-settings.ts';
 import { readSelection } from './selection-settings.ts';
 
+const RUN_MIGRATE =
+  'The config has keys that AdSync does not know, and a sync never guesses at them. Run "AdSync migrate" to map them.';
+const ANSWER_MIGRATE =
+  'The migration has an open question, and no sync runs until it is settled. Run "AdSync migrate" again, and answer it.';
+
 export interface LogSettings {
   readonly folder: string;
   readonly prefix: string;
@@ -87,7 +92,7 @@ export function connectionSettings(config: Config): { place: Place; connection: 
   const reader = new SettingsReader(config);
   const place = readPlace(reader);
   const connection = readConnection(reader, place);
-  refuseMistakes(reader, false);
+  refuseMistakes(reader);
   return { place, connection };
 }
 
@@ -99,18 +104,17 @@ function checked<T>(config: Config, log: Log, read: (reader: SettingsReader) => 
   for (const mistake of open) reader.mistakes.add(mistake);
   const hasOldKeys =
     unknownSettings(config).length > 0 || (customSectionValues(config).length > 0 && !migratedKeys(config).length);
-  refuseMistakes(reader, open.length > 0 || (reader.incomplete && hasOldKeys));
+  refuseMistakes(reader, open.length ? ANSWER_MIGRATE : reader.incomplete && hasOldKeys ? RUN_MIGRATE : undefined);
   return settings;
 }
 
-function refuseMistakes({ config, mistakes }: SettingsReader, needsMigrating: boolean): void {
+function refuseMistakes({ config, mistakes }: SettingsReader, remedy?: string): void {
   if (!mistakes.size) return;
   throw new AdSyncError(
     Exit.usage,
     `The settings in ${config.path} have ${countOf(mistakes.size, 'mistake')}.`,
-    needsMigrating
-      ? 'The config has keys that AdSync does not know, and a sync never guesses at them. Run "AdSync migrate" to map them.'
-      : `Correct the config, or put the settings in ${config.localPath}. For the old module's config, "AdSync migrate" does that.`,
+    remedy ??
+      `Correct the config, or put the settings in ${config.localPath}. For the old module's config, "AdSync migrate" does that.`,
     [...mistakes],
   );
 }

@@ -47,7 +47,9 @@ function describeBaseline({ baseline, changes }: Run): string {
   const since = deliveredAt ? BASELINE.delivery(showTime(deliveredAt)) : BASELINE.file;
   const { added, removed } = changes.memberships;
   if (changeLists(changes).length || changes.excludedRemoved) return BASELINE.changed(since, added, removed).en;
-  return (changes.withheld.length ? BASELINE.onlyWithheld : BASELINE.unchanged(since)).en;
+  return changes.withheld.length
+    ? 'No changes, other than those that the guard keeps back.'
+    : BASELINE.unchanged(since).en;
 }
 
 function causeLists({ changes, intervention }: Run): [title: string, groups: readonly CauseGroup[]][] {

@@ -78,7 +78,8 @@ export function isRestrictable({ path }: Exposure, config: Config): boolean {
 
 function remedyFor(exposures: readonly Exposure[], config: Config): string {
   const elsewhere = exposures.filter((exposure) => !isRestrictable(exposure, config));
-  const restrict = 'Run "AdSync schedule --restrict-folder" as administrator, with the task\'s --at and --user.';
+  const restrict =
+    'Run "AdSync schedule --restrict-folder" as administrator, with the task\'s --at and --user. That also registers the task, so wait until the old module is off.';
   const byHand =
     `AdSync does not change ${someOf(outermost(elsewhere))}, which others may use: take the rights away under ` +
     'Properties, Security, or keep AdSync, its config and its log in a folder of their own, such as C:\\AdSync.';

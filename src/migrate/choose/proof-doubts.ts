@@ -55,7 +55,7 @@ function newcomers({ unlisted }: Proof, fit: Fit, evidence: Evidence, mayName: b
   return [
     {
       id: `newcomers ${fingerprint(people.map(({ user }) => user.id).join())}`,
-      text: `${countOf(people.length, 'person', 'people')} would be sent but ${people.length > 1 ? 'are' : 'is'} not in the file, and may have been kept out on purpose, as for a protected identity.`,
+      text: `${countOf(people.length, 'person', 'people')} would be sent but ${people.length > 1 ? 'are' : 'is'} not in the file, and may have been kept out on purpose, as for a protected identity. To keep someone out, leave this open, put them in AD_ExcludeGroup or AD_ExcludeOU, and run migrate again.`,
       list: [
         ...named.map(
           ({ person }) =>
