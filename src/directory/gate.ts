@@ -25,7 +25,7 @@ const EVERY_USER_HAS = [
 
 /** Decides who is let into the roster: the OUs, the filters and the exclusions, each proved against the directory. */
 export class Gate {
-  private readonly depths: Record<Role, (dn: string) => number>;
+  private readonly depths: (dn: string) => Record<Role, number>;
 
   private constructor(
     private readonly searcher: Searcher,
@@ -34,13 +34,11 @@ export class Gate {
     readonly exclusions: Exclusions,
     readonly proof: FilterProof,
   ) {
-    const depthIn = (role: Role): ((dn: string) => number) => {
+    const depthIn = (role: Role, ou: string): number => {
       const bases = selection.people.filter((scope) => scope.role === role).flatMap((scope) => scope.bases);
-      return perOu((ou) =>
-        Math.max(0, ...bases.filter((base) => isWithin(ou, base)).map((base) => parseDn(base).length)),
-      );
+      return Math.max(0, ...bases.filter((base) => isWithin(ou, base)).map((base) => parseDn(base).length));
     };
-    this.depths = { student: depthIn('student'), teacher: depthIn('teacher') };
+    this.depths = perOu((ou) => ({ student: depthIn('student', ou), teacher: depthIn('teacher', ou) }));
   }
 
   /** Throws unless all that keeps people out can be shown to work. */
@@ -74,7 +72,8 @@ export class Gate {
 
   /** Whether the other role's OU lies inside this one's, and holds them. */
   liesInOtherRole(role: Role, { dn }: Entry): boolean {
-    return this.depths[role === 'student' ? 'teacher' : 'student'](dn) > this.depths[role](dn);
+    const depths = this.depths(dn);
+    return depths[role === 'student' ? 'teacher' : 'student'] > depths[role];
   }
 
   /** Whether a group that the filter keeps out lists them, though the server may not have seen it in their memberOf. */

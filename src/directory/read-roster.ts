@@ -35,7 +35,7 @@ export function withGate<T>(
   read: (searcher: Searcher, gate: Gate) => Promise<T>,
 ): Promise<T> {
   // Where memory is plentiful, V8 lets its heap grow to several times what is in use before it collects.
-  setFlagsFromString('--heap-growing-percent=40');
+  setFlagsFromString('--heap-growing-percent=35');
   return withDirectory(connection, log, async (searcher) =>
     read(searcher, await Gate.open(searcher, selection, rules)),
   );

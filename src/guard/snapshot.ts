@@ -5,7 +5,7 @@ export interface Snapshot {
   readonly schools: readonly { readonly id: string; readonly name: string }[];
   readonly groups: readonly SnapshotGroup[];
   /** Sorted by id. Made afresh on each walk, so that a city is never held twice. */
-  people(): Iterable<SnapshotPerson>;
+  people(withRecords?: boolean): Iterable<SnapshotPerson>;
 }
 
 export interface SnapshotGroup {
@@ -45,14 +45,14 @@ export function hasEmail({ details }: SnapshotPerson): boolean {
 
 export const EMPTY_SNAPSHOT: Snapshot = { schools: [], groups: [], people: () => [] };
 
-export function snapshotOf({ schools, groups, people }: Roster, withRecords = false): Snapshot {
+export function snapshotOf({ schools, groups, people }: Roster): Snapshot {
   const places = new Map<object, number>();
   for (const list of [schools, groups]) list.forEach((item, place) => places.set(item, place));
   const placeOf = (item: object): number => places.get(item) ?? -1;
   return {
     schools: schools.map(({ id, name }) => ({ id, name })),
     groups: groups.map(({ id, kind, name, school }) => ({ id, kind, name, school: placeOf(school) })),
-    *people() {
+    *people(withRecords) {
       for (const person of people) {
         const { id, role } = person;
         const name = fullName(person);

@@ -86,7 +86,7 @@ export function isWithin(dn: string, base: string): boolean {
 
 /** Of a DN as a server writes it. */
 export function parentOf(dn: string): string {
-  return dn.slice(/^(?:[^,\\]|\\.)*,?/s.exec(dn)?.[0].length);
+  return dn.slice(/^[^,\\]*(?:\\.[^,\\]*)*,?/s.exec(dn)?.[0].length);
 }
 
 /** Answers a question about where an entry lies once for each OU, however many are in it. */

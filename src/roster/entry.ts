@@ -57,14 +57,14 @@ export function textOf(entry: Entry, lowerCaseName: string | undefined): string 
 
 /** The items of a list attribute, which may be separated, multi-valued or both. Repeats are the caller's to drop. */
 export function itemsOf(entry: Entry, lowerCaseName: string | undefined, separator: string): string[] {
-  const items: string[] = [];
-  for (const value of lowerCaseName ? valuesOf(entry, lowerCaseName) : NONE) {
-    for (const part of value.includes(separator) ? value.split(separator) : [value]) {
-      const item = inOneForm(part);
-      if (item) items.push(item);
-    }
-  }
-  return items;
+  const values = lowerCaseName ? valuesOf(entry, lowerCaseName) : NONE;
+  return values.length === 1
+    ? itemsIn(values[0] ?? '', separator)
+    : values.flatMap((value) => itemsIn(value, separator));
+}
+
+export function itemsIn(value: string, separator: string): string[] {
+  return (value.includes(separator) ? value.split(separator) : [value]).map(inOneForm).filter(Boolean);
 }
 
 /** Of several that are the same name, the one that is in its one form wins. */

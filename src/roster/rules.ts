@@ -25,7 +25,7 @@ interface SchoolRules {
 /** What Skolon was last sent, as far as the next roster depends on it. */
 export interface Delivered {
   schoolIds(): readonly string[];
-  groupIds(): ReadonlySet<string>;
+  groups(): readonly { readonly id: string }[];
   hasPerson(id: string): boolean;
 }
 

@@ -2,7 +2,7 @@ import { CHANGES } from '../catalogue/changes.ts';
 import { joined, Phrase } from '../catalogue/phrase.ts';
 import { PROBLEM_KINDS } from '../catalogue/problems.ts';
 import type { SyncSettings } from '../config/settings.ts';
-import type { Case } from '../guard/case.ts';
+import type { Case, Memory } from '../guard/case.ts';
 import { findCauses } from '../guard/causes.ts';
 import { accountFor } from '../guard/changes.ts';
 import { changeKey, type Difference, losesAccount } from '../guard/diff.ts';
@@ -20,7 +20,7 @@ import type { LastKnown } from './last-known.ts';
 import type { Survey } from './survey.ts';
 
 export interface Decision {
-  readonly verdict: Verdict;
+  readonly memory: Memory;
   /** What is to be sent, with those who are held or in grace as they were last delivered. */
   readonly roster: Roster;
   readonly snapshot: Snapshot;
@@ -31,7 +31,7 @@ export function decide(found: Survey, known: LastKnown, settings: SyncSettings, 
   const night = caseOf(found, known, settings, run.startedAt);
   const verdict = judge(night, run.options.force);
   const roster = withoutChanges(found.roster, found.diff.before, undoneBy(verdict));
-  const snapshot = snapshotOf(roster, night.onGuard === 'hold' || night.graceDays > 0);
+  const snapshot = roster === found.roster ? found.diff.after : snapshotOf(roster);
 
   run.counts = countRoster(roster);
   run.excluded = found.excluded;
@@ -49,7 +49,8 @@ export function decide(found: Survey, known: LastKnown, settings: SyncSettings, 
       ...noticeOf(verdict, run.startedAt),
     };
   writePending(settings.log.folder, pendingOf(night, verdict, run));
-  return { verdict, roster, snapshot };
+  const withRecords = night.onGuard === 'hold' || night.graceDays > 0;
+  return { memory: verdict.memory, roster, snapshot: { ...snapshot, people: () => snapshot.people(withRecords) } };
 }
 
 function caseOf(

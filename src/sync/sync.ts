@@ -19,13 +19,7 @@ export async function sync(config: Config, run: Run, log: Log): Promise<void> {
   for (const warning of installationWarnings(config, settings.log.folder)) log.warn(warning);
   run.destination = settings.transport?.description;
 
-  const known = await run.timed('diff', () => readLastKnown(settings, run.past.lastSuccess, log));
-  run.baseline = { kind: known.baseline.kind, deliveredAt: known.deliveredAt };
-  const source = { ...settings, rules: { ...settings.rules, delivered: known.delivered } };
-  const found = await run.timed('read', () =>
-    withGate(source, log, (searcher, gate) => survey(searcher, gate, known, run)),
-  );
-  const decision = await run.timed('diff', () => decide(found, known, settings, run));
+  const decision = await readAndDecide(settings, run, log);
 
   const { intervention } = run;
   if (!intervention) for (const reason of run.guard) log.warn(PAGE.forced(verbatim(describeReason(reason))).en);
@@ -33,19 +27,27 @@ export async function sync(config: Config, run: Run, log: Log): Promise<void> {
   if (intervention) throw guardError(intervention, run.guard);
 }
 
+/** A step of its own, so that the last delivery and the diff are freed before the upload. */
+async function readAndDecide(settings: SyncSettings, run: Run, log: Log): Promise<Decision> {
+  const known = await run.timed('diff', () => readLastKnown(settings, run.past.lastSuccess, log));
+  run.baseline = { kind: known.baseline.kind, deliveredAt: known.deliveredAt };
+  const source = { ...settings, rules: { ...settings.rules, delivered: known.delivered } };
+  const found = await run.timed('read', () =>
+    withGate(source, log, (searcher, gate) => survey(searcher, gate, known, run)),
+  );
+  return run.timed('diff', () => decide(found, known, settings, run));
+}
+
 async function deliver(
-  { roster, snapshot, verdict }: Decision,
+  { roster, snapshot, memory }: Decision,
   settings: SyncSettings,
   run: Run,
   log: Log,
 ): Promise<void> {
-  const {
-    transport,
-    format,
-    log: { folder },
-  } = settings;
+  const { transport, format } = settings;
+  const { folder } = settings.log;
   if (!transport) return;
-  const state = await run.timed('state', () => stageState(folder, snapshot, run.startedAt, verdict.memory));
+  const state = await run.timed('state', () => stageState(folder, snapshot, run.startedAt, memory));
   try {
     await run.timed('deliver', () => transport.send(format.payload(roster, new Date()), log));
     run.delivered = true;

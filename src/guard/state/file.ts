@@ -147,7 +147,7 @@ export function deliveredOf(snapshot: () => Snapshot): Delivered {
   const people = once(() => orElse(() => new Set(Array.from(snapshot().people(), ({ id }) => id)), new Set<string>()));
   return {
     schoolIds: () => snapshot().schools.map(({ id }) => id),
-    groupIds: once(() => new Set(snapshot().groups.map(({ id }) => id))),
+    groups: () => snapshot().groups,
     hasPerson: (id) => people().has(id),
   };
 }

@@ -2,11 +2,11 @@ import { getOrAdd, tally } from '../../base/collections.ts';
 import { commonestSpelling } from '../../base/text.ts';
 import { DETAILS } from '../../catalogue/details.ts';
 import { verbatim } from '../../catalogue/phrase.ts';
-import { type Entry, itemsOf } from '../entry.ts';
+import { type Entry, itemsIn, valuesOf } from '../entry.ts';
 import type { Group, GroupKind, Person, School } from '../model.ts';
-import type { NamedGroups } from './named-groups.ts';
 import { type Report, subjectOf } from '../problems.ts';
 import type { RosterRules } from '../rules.ts';
+import type { NamedGroups } from './named-groups.ts';
 import type { SchoolIndex } from './schools.ts';
 
 /** One "<school>-<name>" as written, shared by everyone who has it. */
@@ -49,8 +49,14 @@ export class AttributeGroups {
     const { people, ends, values } = this.waiting;
     for (const kind of KINDS) {
       const attribute = this.rules.attributes[person.role][kind];
-      for (const text of itemsOf(entry, attribute, this.rules.groupSeparator)) {
-        values.push(getOrAdd(this.values[kind], text, NEW_VALUE[kind]));
+      const known = this.values[kind];
+      for (const written of attribute ? valuesOf(entry, attribute) : []) {
+        // Nearly always someone else has had the same, and then it is known to be one item in its one form.
+        const same = known.get(written);
+        if (same) values.push(same);
+        else
+          for (const text of itemsIn(written, this.rules.groupSeparator))
+            values.push(getOrAdd(known, text, NEW_VALUE[kind]));
       }
     }
     people.push(person);

@@ -54,7 +54,7 @@ export class ObjectGroups {
     const cn = inOneForm((firstOf(entry, 'cn') ?? '').replace(/\nCNF:.*/s, ''));
     const members = this.addGroup(entry);
     if (isConflict(entry)) {
-      const delivered = this.rules.delivered.groupIds().has(id);
+      const delivered = this.rules.delivered.groups().some((group) => group.id === id);
       this.report(delivered ? 'conflict-kept' : 'group-conflict', {
         id,
         subject: oneLine(entry.dn),

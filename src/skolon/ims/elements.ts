@@ -30,7 +30,8 @@ export class Elements {
     const [given, family] = [escapeMarkup(person.givenName), escapeMarkup(person.familyName)];
     return (
       '  <person>\n' +
-      line(this.sourcedId(person.id)) +
+      // A SID needs no escaping.
+      line(`${this.beforeId}${person.id}</id></sourcedid>`) +
       line(`<name><fn>${given} ${family}</fn><n><family>${family}</family><given>${given}</given></n></name>`) +
       line(optional('email', person.email)) +
       line(optional('tel', person.homePhone, ' teltype="Voice"')) +
