@@ -44,10 +44,10 @@ export async function readLastKnown(
 async function fromValidationFiles(paths: readonly string[]): Promise<LastKnown> {
   const { readValidationFiles } = await import('../skolon/validation/file.ts');
   const { users, groups = [] } = await readValidationFiles(paths);
-  if (!users) {
+  if (!users?.length) {
     throw new AdSyncError(
       Exit.usage,
-      'SkolonValidationFile has no table of users, so it cannot guard the first night.',
+      'SkolonValidationFile lists no users, so it cannot guard the first night.',
       "Name the users' file too. Several are separated by |.",
     );
   }

@@ -7,7 +7,11 @@ import { adsync, scratchFolder } from '../support/program.js';
 import { SAMPLE_PEOPLE, startWorld, watchReceiver } from '../support/world.js';
 
 const inEmptyFolder = (args, env) =>
-  adsync(args, { cwd: scratchFolder(), env, spawn: args.some((arg) => ['--json', '--version', '--help'].includes(arg)) });
+  adsync(args, {
+    cwd: scratchFolder(),
+    env,
+    spawn: args.some((arg) => ['--json', '--version', '--help'].includes(arg)),
+  });
 
 describe('the command line', () => {
   it('gives the version, and help with an example for each command', async () => {

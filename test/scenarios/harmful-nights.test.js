@@ -218,9 +218,13 @@ describe('the first night', () => {
     expect(world.log()).not.toMatch(/elsa/i);
   });
 
-  it.each(['borta.csv', 'grupper.csv'])('sends nothing when %s is to guard it', async (SkolonValidationFile) => {
-    const world = await withValidationFile({ SkolonValidationFile });
-    await world.expectExit(2);
-    expect(world.receiver.uploads).toEqual([]);
-  });
+  it.each(['borta.csv', 'grupper.csv', 'tom.csv'])(
+    'sends nothing when %s is to guard it',
+    async (SkolonValidationFile) => {
+      const world = await withValidationFile({ SkolonValidationFile });
+      writeFileSync(world.path('tom.csv'), 'E-post;Roll;Skola\r\n');
+      await world.expectExit(2);
+      expect(world.receiver.uploads).toEqual([]);
+    },
+  );
 });
