@@ -1,14 +1,24 @@
 import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer } from 'vitest/node';
 
 const project = (name, options) => ({ test: { name, testTimeout: 120_000, hookTimeout: 300_000, ...options } });
 
 // These need a program from outside npm, and fail where it is missing. They share fixed ports, so they run in turn.
 const external = ['samba', 'wine', 'browser', 'package', 'openssh', 'release'];
 
+/** The directory's tests are short to read but wait long on slow servers, so they must not start last. */
+class WaitersFirst extends BaseSequencer {
+  async sort(files) {
+    const waits = ({ moduleId }) => Number(moduleId.endsWith('scenarios/directory.test.js'));
+    return (await super.sort(files)).sort((a, b) => waits(b) - waits(a));
+  }
+}
+
 export default defineConfig({
   test: {
-    // Many tests spend their time waiting out a back-off or a time-out.
+    sequence: { sequencer: WaitersFirst },
+    // Some tests spend their time waiting out a time-out.
     maxWorkers: Math.max(3, availableParallelism() - 1),
     projects: [
       // Test files share a worker's modules, since loading them again for each took a third of the time.
