@@ -1,25 +1,17 @@
 import { getOrAdd, groupBy } from '../base/collections.ts';
 import { fold } from '../base/text.ts';
 import { valuesOf } from '../roster/entry.ts';
-import { DirectoryError, NO_SUCH_OBJECT } from './client/failures.ts';
-import { allOf, ANY_OBJECT, attributesIn, type Filter, present } from './filter/filter.ts';
+import { readEntry } from './entries.ts';
+import { allOf, attributesIn, type Filter, present } from './filter/filter.ts';
 import { NO_ATTRIBUTES, type Searcher } from './searcher.ts';
 import type { Scope } from './selection.ts';
 
 // Small questions to the directory, to try settings out with.
 
-const REFERRAL = 10;
-const INVALID_NAME = 34;
 const MAX_DISTINCT_VALUES = 20_000;
 
 export async function exists(searcher: Searcher, dn: string): Promise<boolean> {
-  try {
-    return (await searcher.count({ base: dn, scope: 'base', filter: ANY_OBJECT })) > 0;
-  } catch (error) {
-    if (error instanceof DirectoryError && [NO_SUCH_OBJECT, REFERRAL, INVALID_NAME].includes(error.resultCode ?? 0))
-      return false;
-    throw error;
-  }
+  return (await readEntry(searcher, dn, NO_ATTRIBUTES)) !== undefined;
 }
 
 /** Where subtrees overlap, an entry counts once. */
