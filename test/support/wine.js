@@ -69,7 +69,7 @@ export async function startWine() {
     writeFileSync(inFile, input);
     const stdio = [openSync(inFile, 'r'), openSync(outFile, 'a'), openSync(errFile, 'a')];
     const child = spawn(program, args, { cwd, env: { ...baseEnv, ...env }, stdio, timeout, killSignal: 'SIGKILL' });
-    onSpawn?.(child);
+    onSpawn?.(child, () => readFileSync(errFile, 'utf8'));
     stdio.forEach((descriptor) => closeSync(descriptor));
     const [code] = await once(child, 'exit').catch((error) => {
       throw new Error(`${program} could not be started. Run: apt-get install wine wine64 winbind`, { cause: error });
@@ -95,11 +95,12 @@ export async function startWine() {
   const wine = {
     driveC,
     temp: join(driveC, 'users', userInfo().username, 'Temp'),
-    /** Starts in System32, as a scheduled task does. Options: env, input, timeout. */
+    /** Starts in System32, as a scheduled task does. Options: env, input, timeout, onSpawn(child, stderrSoFar). */
     async run(program, args = [], options = {}) {
       const start = () => runOnHost('wine', [program, ...args], { cwd: join(driveC, 'windows/system32'), ...options });
       const result = await start();
-      // Rarely, Wine ends with 1 and no word at once. AdSync never fails without one, and a real fault would come again.
+      // Wine ends with 1 and no word when its heap happens to lie where Windows' shared data must: one start in some
+      // 20,000. AdSync never fails without a word, and a real fault would come again.
       if (result.code !== 1 || result.stdout || result.stderr) return result;
       console.warn(`Wine ended with 1 and no output for ${program}. Starting it once more.`);
       return start();

@@ -87,9 +87,11 @@ it.each([
   ['is interrupted', (child) => child.kill('SIGINT'), 2, 'interrupted'],
 ])('removes the task when it %s', async (_, meanwhile, code, message) => {
   const world = await start();
-  let child;
-  const trying = world.run(['schedule', '--try'], { onSpawn: (spawned) => (child = spawned) });
+  let child, stderrSoFar;
+  const trying = world.run(['schedule', '--try'], { onSpawn: (...spawned) => ([child, stderrSoFar] = spawned) });
   await registeredTask();
+  // Wine deadlocks on a SIGINT that comes while it starts a program, so schtasks must be done first.
+  await vi.waitUntil(() => stderrSoFar().includes('Waiting for the task'), { timeout: 60_000 });
   meanwhile(child);
   expect(await trying).toMatchObject({ code, stderr: expect.stringContaining(message) });
   expect([existsSync(taskFile()), trialFolders()]).toEqual([false, []]);

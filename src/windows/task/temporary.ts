@@ -40,6 +40,7 @@ export async function runOnce(task: Task, log: Log): Promise<unknown> {
     );
     registered = true;
     startTask(TRIAL_TASK_NAME);
+    log.info('Waiting for the task. Ctrl+C ends the trial and removes it.');
     return await awaitAnswer(file, task.account, interruption.signal);
   } finally {
     // Also when schtasks failed, which it may have done half way.
