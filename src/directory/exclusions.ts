@@ -1,8 +1,9 @@
 import { countOf } from '../base/text.ts';
 import { primaryGroupOf } from '../roster/account.ts';
 import { isWithin, perOu } from '../roster/dn.ts';
-import { type Entry, firstOf } from '../roster/entry.ts';
+import { type Entry, firstOf, valuesOf } from '../roster/entry.ts';
 import { isGroup, readEntry } from './entries.ts';
+import { allOf, type Filter, present, USERS } from './filter/filter.ts';
 import { missingGuard, readMembership, unproved } from './members.ts';
 import { Searcher } from './searcher.ts';
 import type { Exclusion, Scope, Selection } from './selection.ts';
@@ -40,11 +41,24 @@ async function readOu(searcher: Searcher, { setting, dn }: Exclusion): Promise<T
   const ou = await readEntry(searcher, dn, ['objectClass']);
   if (!ou) throw missingGuard(setting, dn);
   if (isGroup(ou)) throw unproved(`${setting} names ${dn}, which is a group`, 'Put it in AD_ExcludeGroup.');
-  const [isUnder, isItself] = [
-    perOu((parent) => isWithin(parent, ou.dn)),
-    (entry: Entry): boolean => entry.dn === ou.dn,
-  ];
-  return (entry) => isUnder(entry.dn) || isItself(entry);
+  const hidden = await countUnreadable(searcher, ou.dn);
+  if (hidden) {
+    throw unproved(
+      `This account may list but not read ${countOf(hidden, 'object')} at or under ${dn} (${setting}), so someone moved there would seem deleted, and be named`,
+      'Let the sync account read the OU and the users in it.',
+    );
+  }
+  const isUnder = perOu((parent) => isWithin(parent, ou.dn));
+  return (entry) => isUnder(entry.dn) || entry.dn === ou.dn;
+}
+
+/** Users that no look-up by SID would find, and objects that may be such users. */
+async function countUnreadable(searcher: Searcher, base: string): Promise<number> {
+  const filter: Filter = { type: 'not', filter: allOf(USERS, present('objectSid')) };
+  const others = await searcher.all({ base, scope: 'sub', filter, attributes: ['objectClass'] });
+  return others
+    .map((entry) => valuesOf(entry, 'objectclass'))
+    .filter((classes) => !classes.length || (classes.includes('user') && !classes.includes('computer'))).length;
 }
 
 /** By SID, which stays the same if a member is moved during the read. */

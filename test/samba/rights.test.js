@@ -47,6 +47,21 @@ it("sends nothing when a group's member is unreadable", async () => {
   await expectRefused({ AD_ExcludeGroup: 'CN=Stängd' }, 3, 'may not read its member');
 });
 
+it.each([
+  ['the OU', (ou) => domain.samba.deny(ou, 'D;;RP;')],
+  ['a user in it', (_, user) => domain.samba.deny(user, 'D;;RP;')],
+  ["a user's SID", (_, user) => domain.samba.hide(user, 'objectSid')],
+])('sends nothing when an OU is excluded, and %s is unreadable', async (what, close) => {
+  const name = `Sluten${what.replace(/\W/g, '')}`;
+  const [ou, user] = [`OU=${name},${DOMAIN}`, `CN=Hemlig,OU=${name},${DOMAIN}`];
+  await domain.samba.add(
+    `dn: ${ou}\nobjectClass: organizationalUnit\n\ndn: ${user}\nobjectClass: user\n\ndn: CN=Dator,${ou}\nobjectClass: computer\n`,
+  );
+  await (await domain.start({ AD_ExcludeOU: ou })).expectExit(0);
+  await close(ou, user);
+  await expectRefused({ AD_ExcludeOU: ou }, 3, 'may list but not read 1 object');
+});
+
 it('sends nothing when the group in a filter has been renamed (fault 31)', async () => {
   await addGroup('Gammal', OMAR);
   await domain.samba.modify(`dn: ${groupDn('Gammal')}\nchangetype: modrdn\nnewrdn: CN=Omdöpt\ndeleteoldrdn: 1\n`);

@@ -52,6 +52,22 @@ export async function startSamba() {
     throw error;
   }
 
+  async function find(base, filter, name, scope = 'sub') {
+    return parseLdif(await ldb('ldbsearch', ['-b', base, '-s', scope, filter, name]))[0].attributes[name][0];
+  }
+
+  /** Puts a line for the sync account first in an object's access list. `ace` is its first four fields, in SDDL. */
+  async function deny(dn, ace) {
+    const sid = await find(BASE, `(sAMAccountName=${USER})`, 'objectSid');
+    const old = await find(dn, '(objectClass=*)', 'nTSecurityDescriptor', 'base');
+    const sddl = old.replace(/D:[A-Z]*/, `$&(${ace};;${sid})`);
+    await ldb(
+      'ldbmodify',
+      [],
+      `dn: ${dn}\nchangetype: modify\nreplace: nTSecurityDescriptor\nnTSecurityDescriptor: ${sddl}\n`,
+    );
+  }
+
   return {
     host,
     caFile: join(folder, 'ca.pem'),
@@ -60,21 +76,11 @@ export async function startSamba() {
     add: (ldif) => ldb('ldbadd', [], ldif),
     modify: (ldif) => ldb('ldbmodify', [], ldif),
     search: async (filter, attributes) => parseLdif(await ldb('ldbsearch', ['-b', BASE, filter, ...attributes])),
+    deny,
     /** Denies the sync account one attribute of one object. */
     async hide(dn, attribute) {
-      const find = async (base, filter, name) =>
-        parseLdif(await ldb('ldbsearch', ['-b', base, filter, name]))[0].attributes[name][0];
       const guid = await find(`CN=Schema,CN=Configuration,${BASE}`, `(lDAPDisplayName=${attribute})`, 'schemaIDGUID');
-      const sid = await find(BASE, `(sAMAccountName=${USER})`, 'objectSid');
-      const sddl = (await find(dn, '(objectClass=*)', 'nTSecurityDescriptor')).replace(
-        /D:[A-Z]*/,
-        `$&(OD;;RP;${guid};;${sid})`,
-      );
-      await ldb(
-        'ldbmodify',
-        [],
-        `dn: ${dn}\nchangetype: modify\nreplace: nTSecurityDescriptor\nnTSecurityDescriptor: ${sddl}\n`,
-      );
+      await deny(dn, `OD;;RP;${guid}`);
     },
     stop,
   };
