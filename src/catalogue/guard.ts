@@ -101,6 +101,13 @@ export const GUARD = {
       `Ingen har ${which.sv} längre, trots att fler än tio hade det förra gången. Kontrollera vad kontot får läsa: ${connection}`,
     );
   },
+  marksGone: (names: readonly string[], connection: string): Phrase => {
+    const which = listed(names, 20);
+    return say(
+      `Nobody has ${which.en} now, and people would be added whom it may have kept out. Before you approve, check that the account may still read it: ${connection}`,
+      `Ingen har ${which.sv} längre, och personer som det kan ha hållit utanför skulle läggas till. Kontrollera att kontot fortfarande får läsa det innan du godkänner: ${connection}`,
+    );
+  },
   cannotHold: say(
     'OnGuard is hold, but the state has too little to send these people as they were. It has enough after the next delivery',
     'OnGuard är hold, men det som sparats räcker inte för att skicka de här personerna som de var. Det räcker efter nästa leverans',

@@ -48,6 +48,8 @@ export interface Case extends GuardSettings {
   /** How many have each attribute in use tonight, and where and as whom that was read. */
   readonly attributes: ReadonlyMap<string, number>;
   readonly connection: string;
+  /** Those of the attributes by which a negated filter keeps people out. */
+  readonly negatedAttributes: ReadonlySet<string>;
   readonly now: string;
 }
 

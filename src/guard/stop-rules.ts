@@ -10,7 +10,7 @@ import { checksum, hasEmail } from './snapshot.ts';
 // What holding cannot mend, since the whole read or the whole baseline is in doubt.
 
 export function stopObjections(night: Case): Objection[] {
-  const objections = [...(night.baseline.kind === 'delivered' ? goneAttributes(night) : firstNight(night))];
+  const objections = night.baseline.kind === 'delivered' ? goneAttributes(night) : [...firstNight(night)];
   return objections.filter(({ keys = [] }) => !keys.every((key) => night.approved.has(key)));
 }
 
@@ -42,14 +42,18 @@ function standing({ id, is }: Difference): string {
   return [id, is?.role, is && hasEmail(is), is?.groups.length].join();
 }
 
-function* goneAttributes({ attributes, memory, connection }: Case): Generator<Objection> {
-  const gone = [...attributes]
-    .filter(([name, holders]) => !holders && (memory.attributes?.[name.toLowerCase()] ?? 0) > ALWAYS_ALLOWED)
-    .map(([name]) => name);
-  if (gone.length)
-    yield stop(
-      'attribute-gone',
-      GUARD.attributesGone(gone, connection),
-      ...gone.map((name) => `attribute ${name.toLowerCase()}`),
-    );
+function goneAttributes(night: Case): Objection[] {
+  const { attributes, negatedAttributes, memory, diff, connection } = night;
+  const holdersBefore = (name: string): number => memory.attributes?.[name.toLowerCase()] ?? 0;
+  const gone = [...attributes.keys()].filter((name) => !attributes.get(name) && holdersBefore(name));
+  const common = gone.filter((name) => holdersBefore(name) > ALWAYS_ALLOWED);
+  // Protected identities are few. If their mark has become unreadable, they are among those who are added tonight.
+  const marks = diff.people.some(({ was }) => !was)
+    ? gone.filter((name) => negatedAttributes.has(name) && !common.includes(name))
+    : [];
+  const about = (names: readonly string[], text: typeof GUARD.attributesGone): Objection[] =>
+    names.length
+      ? [stop('attribute-gone', text(names, connection), ...names.map((name) => `attribute ${name.toLowerCase()}`))]
+      : [];
+  return [...about(common, GUARD.attributesGone), ...about(marks, GUARD.marksGone)];
 }

@@ -54,7 +54,7 @@ export function decide(found: Survey, known: LastKnown, settings: SyncSettings, 
 }
 
 function caseOf(
-  { diff, lookUp, problems, roster, holders, connection }: Survey,
+  { diff, lookUp, problems, roster, holders, negatedAttributes, connection }: Survey,
   { baseline, memory }: LastKnown,
   settings: SyncSettings,
   now: string,
@@ -66,6 +66,7 @@ function caseOf(
     approved: readApproved(settings.log.folder),
     roles: settings.selection.people.map(({ role }) => role),
     attributes: holders,
+    negatedAttributes,
   };
 }
 

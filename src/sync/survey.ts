@@ -22,6 +22,8 @@ export interface Survey extends BuiltRoster {
   readonly diff: Diff;
   readonly lookUp: LookUp;
   readonly connection: string;
+  /** The names in `holders` that come from negated filters. */
+  readonly negatedAttributes: ReadonlySet<string>;
 }
 
 /** A search is no snapshot, so nobody counts as gone until a look-up by SID agrees. */
@@ -40,6 +42,7 @@ export async function survey(searcher: Searcher, gate: Gate, known: LastKnown, r
       return {
         ...built,
         holders: new Map([...gate.proof.holders, ...built.holders]),
+        negatedAttributes: new Set(gate.proof.holders.keys()),
         diff,
         lookUp,
         connection: searcher.connection,

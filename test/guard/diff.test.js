@@ -43,7 +43,13 @@ function judged(before, after, baseline = { kind: 'delivered' }) {
       approved: new Set(),
       roles: [],
     },
-    ...{ attributes: new Map(), limits: { people: 0, memberships: 0, additions: 0 }, onGuard: 'stop', graceDays: 0 },
+    ...{
+      attributes: new Map(),
+      negatedAttributes: new Set(),
+      limits: { people: 0, memberships: 0, additions: 0 },
+      onGuard: 'stop',
+      graceDays: 0,
+    },
   };
   const verdict = judge(night, false);
   return { diff, verdict, changes: accountFor(night, verdict, after) };

@@ -272,6 +272,38 @@ describe('a negated clause', () => {
     for (const dn of world.made) hide(world, dn, 'info');
     expect(await expectStopped(world, ['attribute-gone'])).toContain('Nobody has info (AD_StudentFilter) now');
   });
+
+  describe('that keeps out just one', () => {
+    const afterKeepingOneOut = () =>
+      afterFirstNight({ AD_StudentFilter: '(!(info=skyddad))', ...HOLD }, (world) =>
+        world.addUser('Hemlig Elev', { info: 'skyddad' }),
+      );
+
+    it('stops every night while its attribute is unreadable', async () => {
+      const world = await afterKeepingOneOut();
+      hide(world, world.made, 'info');
+      expect(await expectStopped(world, ['attribute-gone'])).toContain('whom it may have kept out');
+      await expectStopped(world, ['attribute-gone']);
+    });
+
+    it('sends them once the mark is taken off and that is approved', async () => {
+      const world = await afterKeepingOneOut();
+      world.tree.set(world.made, { info: [] });
+      await expectStopped(world, ['attribute-gone']);
+      await world.expectExit(0, ['approve', '--yes']);
+      await world.expectExit(0);
+      expect(world.lastUpload().names).toContain('Hemlig Elev');
+    });
+
+    it('goes on when they leave, and nobody is added', async () => {
+      const world = await afterKeepingOneOut();
+      world.tree.remove(world.made);
+      await world.expectExit(0);
+      world.addUser('Ny Elev');
+      await world.expectExit(0);
+      expect(world.lastUpload().names).toContain('Ny Elev');
+    });
+  });
 });
 
 it.each([
