@@ -1,6 +1,7 @@
+import { once } from '../base/collections.ts';
 import { AdSyncError, Exit } from '../base/errors.ts';
 import { kernel32 } from './kernel32.ts';
-import { lazy, loadKoffi, systemLibrary, type Native, type Pointer } from './koffi.ts';
+import { loadKoffi, type Native, type Pointer, systemLibrary } from './koffi.ts';
 
 const PREFIX = 'dpapi:';
 const CRYPTPROTECT_UI_FORBIDDEN = 0x1;
@@ -23,7 +24,7 @@ type Crypt = Native<
   ) => number
 >;
 
-const api = lazy(() => {
+const api = once(() => {
   loadKoffi().struct('DATA_BLOB', { cbData: 'uint32', pbData: 'void *' });
   const crypt32 = systemLibrary('crypt32.dll');
   const parameters = 'DATA_BLOB *, void *, DATA_BLOB *, void *, void *, uint32, _Out_ DATA_BLOB *';

@@ -1,4 +1,5 @@
-import { bindFunctions, lazy, type Pointer } from './koffi.ts';
+import { once } from '../base/collections.ts';
+import { bindFunctions, type Pointer } from './koffi.ts';
 
 interface Functions {
   GetLastError(): number;
@@ -7,7 +8,7 @@ interface Functions {
 }
 
 /** Get it before the call whose error is wanted: loading a library sets the last error too. */
-export const kernel32 = lazy(() =>
+export const kernel32 = once(() =>
   bindFunctions<Functions>('kernel32.dll', {
     GetLastError: ['uint32', ''],
     LocalFree: ['void *', 'void *'],

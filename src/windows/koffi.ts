@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import { userInfo } from 'node:os';
 import { getRawAsset, isSea } from 'node:sea';
 import type * as KoffiModule from 'koffi';
+import { once } from '../base/collections.ts';
 import { AdSyncError, Exit, messageOf } from '../base/errors.ts';
 import { unpackAddon } from './addon-file.ts';
 import { inSystem32 } from './system-folder.ts';
@@ -16,14 +17,8 @@ export type Out<T> = [T];
 
 export type Native<F extends (...args: never[]) => unknown> = KoffiModule.KoffiFunc<F>;
 
-/** Makes the value at the first call. Nothing native is touched until it is needed, or twice. */
-export function lazy<T extends object>(make: () => T): () => T {
-  let value: T | undefined;
-  return () => (value ??= make());
-}
-
-/** The add-on through which Windows' own libraries are called. */
-export const loadKoffi = lazy((): Koffi => {
+/** The add-on through which Windows' own libraries are called. Nothing native is touched until it is needed. */
+export const loadKoffi = once((): Koffi => {
   let koffi: Koffi;
   try {
     koffi = isSea() ? loadEmbedded() : (createRequire(__filename)('koffi') as Koffi);

@@ -1,4 +1,5 @@
-import { lazy, loadKoffi, systemLibrary, type Native, type Out, type Pointer } from './koffi.ts';
+import { once } from '../base/collections.ts';
+import { loadKoffi, type Native, type Out, type Pointer, systemLibrary } from './koffi.ts';
 
 const MAX_PREFERRED_LENGTH = 0xffffffff;
 const DS_IS_DNS_NAME = 0x20000;
@@ -20,7 +21,7 @@ type GetDcName = Native<
   (computer: null, domain: string, guid: null, site: null, flags: number, info: Out<Pointer>) => number
 >;
 
-const api = lazy(() => {
+const api = once(() => {
   const koffi = loadKoffi();
   // As far as the member that is read.
   koffi.struct('DOMAIN_CONTROLLER_INFOW', {

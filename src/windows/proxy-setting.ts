@@ -1,7 +1,8 @@
+import { once } from '../base/collections.ts';
 import { messageOf } from '../base/errors.ts';
 import type { Log } from '../base/log.ts';
 import { kernel32 } from './kernel32.ts';
-import { lazy, loadKoffi, systemLibrary, type Native, type Pointer } from './koffi.ts';
+import { loadKoffi, type Native, type Pointer, systemLibrary } from './koffi.ts';
 import { proxyFromLists, type ProxyLists } from './proxy-list.ts';
 
 interface Setting {
@@ -12,7 +13,7 @@ interface Setting {
 
 type Getter = Native<(setting: Setting) => number>;
 
-const api = lazy(() => {
+const api = once(() => {
   const lists = { proxy: 'void *', proxyBypass: 'void *' };
   loadKoffi().struct('WINHTTP_CURRENT_USER_IE_PROXY_CONFIG', { autoDetect: 'int', autoConfigUrl: 'void *', ...lists });
   loadKoffi().struct('WINHTTP_PROXY_INFO', { accessType: 'uint32', ...lists });

@@ -1,4 +1,5 @@
-import { bindFunctions, lazy, loadKoffi, type Bound, type Out, type Pointer, type Signatures } from './koffi.ts';
+import { once } from '../base/collections.ts';
+import { bindFunctions, type Bound, loadKoffi, type Out, type Pointer, type Signatures } from './koffi.ts';
 
 // The part of winldap.h that AdSync uses, under Microsoft's names. A ULONG is 32 bits, and all of it is cdecl.
 
@@ -160,7 +161,7 @@ const SIGNATURES: Signatures<Functions> = {
 
 export type Wldap32 = Bound<Functions>;
 
-export const wldap32 = lazy((): Wldap32 => {
+export const wldap32 = once((): Wldap32 => {
   const koffi = loadKoffi();
   koffi.struct('LDAP_TIMEVAL', { tv_sec: 'int32', tv_usec: 'int32' });
   koffi.struct('berval', { bv_len: 'uint32', bv_val: 'void *' });

@@ -1,5 +1,6 @@
+import { once } from '../../base/collections.ts';
 import { kernel32 } from '../kernel32.ts';
-import { bindFunctions, lazy, loadKoffi, type Out, type Pointer, type Signatures } from '../koffi.ts';
+import { bindFunctions, loadKoffi, type Out, type Pointer, type Signatures } from '../koffi.ts';
 
 // The calls for accounts and permissions, under Microsoft's names. Those that give an int give zero for a failure.
 
@@ -64,7 +65,7 @@ const SIGNATURES: Signatures<Functions> = {
   ConvertStringSecurityDescriptorToSecurityDescriptorW: ['int', 'str16, uint32, _Inout_ void **, void *'],
 };
 
-export const advapi32 = lazy(() => bindFunctions<Functions>('advapi32.dll', SIGNATURES));
+export const advapi32 = once(() => bindFunctions<Functions>('advapi32.dll', SIGNATURES));
 
 /** Lends `use` the memory that Windows allocates in `get`, which says whether it did. */
 export function withLocal<T>(call: string, get: (memory: Out<P>) => number, use: (memory: bigint) => T): T {
