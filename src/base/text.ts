@@ -25,18 +25,6 @@ export function trimInvisible(text: string): string {
   return text.replace(/[\u00ad\u200b-\u200f\u2060\ufeff]/g, '').trim();
 }
 
-/** The items of a list attribute, which may be separated, multi-valued or both. Repeats are the caller's to drop. */
-export function splitList(values: readonly string[], separator: string): string[] {
-  const items: string[] = [];
-  for (const value of values) {
-    for (const part of value.includes(separator) ? value.split(separator) : [value]) {
-      const item = oneLine(part);
-      if (item) items.push(item);
-    }
-  }
-  return items;
-}
-
 /** Each name once, in any letter case, sorted. Of several spellings the first is kept. */
 export function firstSpellings(names: readonly string[]): string[] {
   return [...new Map(names.toReversed().map((name) => [fold(name), name])).values()].sort();

@@ -57,7 +57,10 @@ export function textOf(entry: Entry, lowerCaseName: string | undefined): string 
 
 /** The items of a list attribute, which may be separated, multi-valued or both. Repeats are the caller's to drop. */
 export function itemsOf(entry: Entry, lowerCaseName: string | undefined, separator: string): string[] {
-  const values = lowerCaseName ? valuesOf(entry, lowerCaseName) : NONE;
+  return splitList(lowerCaseName ? valuesOf(entry, lowerCaseName) : NONE, separator);
+}
+
+export function splitList(values: readonly string[], separator: string): string[] {
   return values.length === 1
     ? itemsIn(values[0] ?? '', separator)
     : values.flatMap((value) => itemsIn(value, separator));

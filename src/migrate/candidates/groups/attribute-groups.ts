@@ -1,6 +1,6 @@
 import { groupBy } from '../../../base/collections.ts';
-import { splitList } from '../../../base/text.ts';
-import { ROLES, type GroupKind, type Role } from '../../../roster/model.ts';
+import { splitList } from '../../../roster/entry.ts';
+import { type GroupKind, type Role, ROLES } from '../../../roster/model.ts';
 import type { User } from '../../evidence/census.ts';
 import type { Evidence } from '../../evidence/evidence.ts';
 import { byRole, sampleOf } from '../../evidence/holdings.ts';

@@ -1,5 +1,4 @@
-import { splitList } from '../../../base/text.ts';
-import { nameKey } from '../../../roster/entry.ts';
+import { nameKey, splitList } from '../../../roster/entry.ts';
 import type { Found } from '../../evidence/holdings.ts';
 import type { Column } from '../../evidence/table.ts';
 import { groupKey, Memberships, remembering, type Sizes } from '../../score/group-sizes.ts';

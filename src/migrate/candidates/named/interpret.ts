@@ -1,18 +1,19 @@
+import { firstSpellings } from '../../../base/text.ts';
 import { SCHOOL_ATTRIBUTE_KEYS } from '../../../config/keys/names.ts';
 import type { AttributeUse } from '../../../directory/probes.ts';
-import { firstSpellings, splitList } from '../../../base/text.ts';
-import { attributeNamesIn, doubtingStrangeAttributes, proposeAttribute } from './attribute-rules.ts';
+import { splitList } from '../../../roster/entry.ts';
 import type { Lookups } from '../../evidence/lookups.ts';
 import { kindOf, type OldKey, roleOf, says, withoutHabits } from '../../old/old-key.ts';
 import { comesFrom, type Given, type Proposal } from '../../old/proposal.ts';
 import { isIdKey, withSchools } from '../../old/schools.ts';
-import { type SearchPart, searchPartsOf } from './search-parts.ts';
-import { proposeSearch } from './search-rules.ts';
+import { itemsOf } from '../../old/shape.ts';
+import { attributeNamesIn, doubtingStrangeAttributes, proposeAttribute } from './attribute-rules.ts';
 import { proposeExclusions } from './exclusions.ts';
 import { groupTargets } from './group-targets.ts';
 import { peopleTargets } from './people-targets.ts';
 import { proposeRoleValues } from './role-values.ts';
-import { itemsOf } from '../../old/shape.ts';
+import { type SearchPart, searchPartsOf } from './search-parts.ts';
+import { proposeSearch } from './search-rules.ts';
 import { proposeValue } from './value-rules.ts';
 
 export interface Interpretation {

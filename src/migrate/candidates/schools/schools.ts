@@ -1,6 +1,7 @@
-import { countOf, fold, splitList } from '../../../base/text.ts';
+import { countOf, fold } from '../../../base/text.ts';
 import { schoolKey } from '../../../config/keys/names.ts';
-import { ROLES, type Role } from '../../../roster/model.ts';
+import { splitList } from '../../../roster/entry.ts';
+import { type Role, ROLES } from '../../../roster/model.ts';
 import type { User } from '../../evidence/census.ts';
 import type { Evidence } from '../../evidence/evidence.ts';
 import { byRole, sampleOf } from '../../evidence/holdings.ts';
