@@ -2,7 +2,7 @@ import { getOrAdd } from '../base/collections.ts';
 import { GUARD } from '../catalogue/guard.ts';
 import { atSchool, NOUNS } from '../catalogue/nouns.ts';
 import { Phrase } from '../catalogue/phrase.ts';
-import type { Role } from '../roster/model.ts';
+import { byRole, type Role } from '../roster/model.ts';
 import type { Snapshot, SnapshotPerson } from './snapshot.ts';
 
 /** Some people whom the guard watches together. */
@@ -35,16 +35,12 @@ export function populationsIn(
       before: { all: 0, imported: 0 },
       after: { all: 0, imported: 0 },
     }));
-  const perRole = (make: (role: Role) => Population): Record<Role, Population> => ({
-    student: make('student'),
-    teacher: make('teacher'),
-  });
 
   const everyone = population('everyone', '', NOUNS.person.many);
-  const roles = perRole((role) => population('role', '', NOUNS[role].many, role));
+  const roles = byRole((role) => population('role', '', NOUNS[role].many, role));
   const schools = snapshot.schools.map(({ id }) => ({
     all: population('school', id, atSchool(NOUNS.person.many, id), undefined, id),
-    ...perRole((role) => population('role-at-school', id, atSchool(NOUNS[role].many, id), role, id)),
+    ...byRole((role) => population('role-at-school', id, atSchool(NOUNS[role].many, id), role, id)),
   }));
   const classes = snapshot.groups.map(({ id, kind, name, school }) =>
     kind === 'class'

@@ -2,7 +2,12 @@ import { compareText } from '../base/text.ts';
 
 export const ROLES = ['student', 'teacher'] as const;
 export type Role = (typeof ROLES)[number];
-export type GroupKind = 'class' | 'group';
+export const GROUP_KINDS = ['class', 'group'] as const;
+export type GroupKind = (typeof GROUP_KINDS)[number];
+
+export function byRole<T>(make: (role: Role) => T): Record<Role, T> {
+  return { student: make('student'), teacher: make('teacher') };
+}
 
 /** What an administrator calls each role. */
 export const ROLE_WORD = { student: 'pupil', teacher: 'teacher' } as const;

@@ -1,8 +1,7 @@
 import { fold } from '../../base/text.ts';
-import { ROLES, type Role } from '../../roster/model.ts';
+import { byRole, type Role, ROLES } from '../../roster/model.ts';
 import type { User } from '../evidence/census.ts';
 import type { Evidence } from '../evidence/evidence.ts';
-import { byRole } from '../evidence/holdings.ts';
 import type { Column } from '../evidence/table.ts';
 import { itemsOf } from '../old/shape.ts';
 import { isPlausible } from '../score/tolerance.ts';

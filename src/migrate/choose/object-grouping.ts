@@ -1,6 +1,6 @@
 import { groupBy } from '../../base/collections.ts';
 import { fold } from '../../base/text.ts';
-import type { GroupKind, Role } from '../../roster/model.ts';
+import { byRole, GROUP_KINDS, type GroupKind, type Role } from '../../roster/model.ts';
 import { finding } from '../candidates/candidate.ts';
 import type { Clues, GroupFilterClue, PlaceClue } from '../candidates/clues.ts';
 import { type Grouping, outcomeOf } from '../candidates/groups/grouping.ts';
@@ -24,13 +24,11 @@ import { Traits } from '../candidates/groups/traits.ts';
 import type { Schools } from '../candidates/schools/schools.ts';
 import type { Group, User } from '../evidence/census.ts';
 import type { Evidence } from '../evidence/evidence.ts';
-import { byRole } from '../evidence/holdings.ts';
 import { bySubtree } from '../evidence/ou-tree.ts';
 import { groupKey, Memberships, sizeMisfit, sizesOf } from '../score/group-sizes.ts';
 import { few } from '../score/tolerance.ts';
 import { type Answers, Chooser, type Doubt, isGuessed } from './chooser.ts';
 
-const KINDS = ['class', 'group'] as const;
 /** As much as model 1 with its two attributes. */
 const GUESSES = 2;
 
@@ -162,7 +160,9 @@ function together(chosen: readonly SchoolSearches[], { holdings }: Evidence): Om
   }));
   const classes = new Map<User, string | undefined>();
   const all = chosen.flatMap(({ school, groups }) =>
-    KINDS.flatMap((kind) => groups[kind].map((named) => ({ kind, named, key: groupKey(school.name, named.name) }))),
+    GROUP_KINDS.flatMap((kind) =>
+      groups[kind].map((named) => ({ kind, named, key: groupKey(school.name, named.name) })),
+    ),
   );
   for (const { kind, named, key } of all) {
     for (const user of named.members) {
@@ -175,7 +175,7 @@ function together(chosen: readonly SchoolSearches[], { holdings }: Evidence): Om
   const misfitOf = (role: Role): number =>
     sizeMisfit(
       listed[role],
-      KINDS.map((kind) => memberships[role][kind].sizes),
+      GROUP_KINDS.map((kind) => memberships[role][kind].sizes),
     );
   return {
     model: 2,

@@ -1,6 +1,6 @@
 import { ROLE_KEY_PART } from '../../config/keys/names.ts';
 import { nameKey } from '../../roster/entry.ts';
-import { ROLE_WORD, ROLES, type Role } from '../../roster/model.ts';
+import { byRole, type Role, ROLE_WORD, ROLES } from '../../roster/model.ts';
 import type { Clues, PlaceClue } from '../candidates/clues.ts';
 import type { Grouping } from '../candidates/groups/grouping.ts';
 import { baseCandidates } from '../candidates/people/bases.ts';
@@ -10,7 +10,6 @@ import { schoolList } from '../candidates/people/school-list.ts';
 import type { Schools } from '../candidates/schools/schools.ts';
 import type { User } from '../evidence/census.ts';
 import type { Evidence } from '../evidence/evidence.ts';
-import { byRole } from '../evidence/holdings.ts';
 import { bySubtree, type Ou } from '../evidence/ou-tree.ts';
 import { keepsOut } from '../old/old-key.ts';
 import type { Proposal } from '../old/proposal.ts';

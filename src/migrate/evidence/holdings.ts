@@ -1,6 +1,6 @@
 import { getOrAdd, groupBy } from '../../base/collections.ts';
 import { fold } from '../../base/text.ts';
-import { ROLES, type Role } from '../../roster/model.ts';
+import { byRole, type Role, ROLES } from '../../roster/model.ts';
 import { ROLE_NAMES } from '../../skolon/validation/compare.ts';
 import type { ListedGroup, ListedUser, ValidationFile } from '../../skolon/validation/file.ts';
 import { LEAVERS } from '../old/vocabulary.ts';
@@ -46,10 +46,6 @@ export function holdingsOf({ users = [], groups }: ValidationFile, census: Censu
   const seemsGone = leaverTest(census, byUser);
   const current = byRole((role) => found[role].filter(({ user }) => !seemsGone(user)));
   return { people, groups, byUser, found, current, addressColumns, seemsGone };
-}
-
-export function byRole<T>(make: (role: Role) => T): Record<Role, T> {
-  return { student: make('student'), teacher: make('teacher') };
 }
 
 /** An OU's name counts only if few of Skolon's people are there, since a school may be called Gamla skolan. */

@@ -1,9 +1,8 @@
 import { getOrAdd, tally } from '../../base/collections.ts';
 import { nameKey } from '../../roster/entry.ts';
-import type { Role } from '../../roster/model.ts';
+import { byRole, type Role } from '../../roster/model.ts';
 import type { ListedGroup } from '../../skolon/validation/file.ts';
 import type { User } from '../evidence/census.ts';
-import { byRole } from '../evidence/holdings.ts';
 
 /** How many of one role each group has, by `groupKey`. That is all that the file says of a group. */
 export type Sizes = ReadonlyMap<string, number>;

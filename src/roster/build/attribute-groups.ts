@@ -3,7 +3,7 @@ import { commonestSpelling } from '../../base/text.ts';
 import { DETAILS } from '../../catalogue/details.ts';
 import { verbatim } from '../../catalogue/phrase.ts';
 import { type Entry, itemsIn, valuesOf } from '../entry.ts';
-import type { Group, GroupKind, Person, School } from '../model.ts';
+import { type Group, GROUP_KINDS, type GroupKind, type Person, type School } from '../model.ts';
 import { type Report, subjectOf } from '../problems.ts';
 import type { RosterRules } from '../rules.ts';
 import type { NamedGroups } from './named-groups.ts';
@@ -24,7 +24,6 @@ interface Split {
   uses: number;
 }
 
-const KINDS = ['class', 'group'] as const;
 const NEW_VALUE = {
   class: (text: string): Value => ({ kind: 'class', text, splits: undefined }),
   group: (text: string): Value => ({ kind: 'group', text, splits: undefined }),
@@ -47,7 +46,7 @@ export class AttributeGroups {
   /** A value cannot be split until every school id is known, so it waits. */
   addPerson(person: Person, ownSchools: readonly School[], entry: Entry): void {
     const { people, ends, values } = this.waiting;
-    for (const kind of KINDS) {
+    for (const kind of GROUP_KINDS) {
       const attribute = this.rules.attributes[person.role][kind];
       const known = this.values[kind];
       for (const written of attribute ? valuesOf(entry, attribute) : []) {
@@ -98,7 +97,7 @@ export class AttributeGroups {
 
   /** In "S1-Ma;S1-Sv" a second school id follows a sign that is not the separator. */
   private reportOtherSeparators(): void {
-    for (const { text, splits = [] } of KINDS.flatMap((kind) => [...this.values[kind].values()])) {
+    for (const { text, splits = [] } of GROUP_KINDS.flatMap((kind) => [...this.values[kind].values()])) {
       const signs = [...text.matchAll(/[^\p{L}\d\s(-]/gu)];
       const [sign] = signs.find(({ index }) => this.split(text.slice(index + 1)).length) ?? [];
       if (!sign) continue;
@@ -109,7 +108,9 @@ export class AttributeGroups {
 
   /** A group that is written in several ways gets the commonest. */
   private settleNames(): void {
-    const splits = KINDS.flatMap((kind) => [...this.values[kind].values()].flatMap((value) => value.splits ?? []));
+    const splits = GROUP_KINDS.flatMap((kind) =>
+      [...this.values[kind].values()].flatMap((value) => value.splits ?? []),
+    );
     const disputed = new Set(
       splits.filter(({ group, name }) => group && group.name !== name).map(({ group }) => group),
     );

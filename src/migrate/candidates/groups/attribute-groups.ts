@@ -1,9 +1,9 @@
 import { groupBy } from '../../../base/collections.ts';
 import { splitList } from '../../../roster/entry.ts';
-import { type GroupKind, type Role, ROLES } from '../../../roster/model.ts';
+import { byRole, GROUP_KINDS, type GroupKind, type Role, ROLES } from '../../../roster/model.ts';
 import type { User } from '../../evidence/census.ts';
 import type { Evidence } from '../../evidence/evidence.ts';
-import { byRole, sampleOf } from '../../evidence/holdings.ts';
+import { sampleOf } from '../../evidence/holdings.ts';
 import { sizeMisfit, type Sizes, sizesOf } from '../../score/group-sizes.ts';
 import { type AttributeOption, attributeSettings, cheapest, finding, guessesIn, pairsOf, sum } from '../candidate.ts';
 import type { Clues } from '../clues.ts';
@@ -11,7 +11,6 @@ import type { Schools } from '../schools/schools.ts';
 import { type Grouping, outcomeOf } from './grouping.ts';
 import { overlap, read, type Reading, type Splitter, splitterFor } from './readings.ts';
 
-const KINDS = ['class', 'group'] as const;
 const KEYS = { class: 'AD_ClassAttribute', group: 'AD_GroupAttribute' } as const;
 /** For a class that looks like a teaching group, or the other way round, unless the old config says so. */
 const AGAINST_ITS_LOOK = 0.4;
@@ -90,7 +89,7 @@ function optionsFor(role: Role, readings: readonly Reading[], { clues, listed }:
 }
 
 function usedIn(option: Omit<Option, 'misfit'>): (Reading & AttributeOption)[] {
-  return KINDS.flatMap((kind) => option[kind] ?? []);
+  return GROUP_KINDS.flatMap((kind) => option[kind] ?? []);
 }
 
 /** Whether one is the other with an attribute more, and that attribute is really in use. */
@@ -104,7 +103,7 @@ function outdoes(longer: Option, shorter: Option, isListed: boolean): boolean {
 
 /** What is a class for the pupils is one for the teachers. */
 function kindsAgree({ student, teacher }: Record<Role, Option>): boolean {
-  return KINDS.every((kind) => {
+  return GROUP_KINDS.every((kind) => {
     const [theirs, same, other] = [teacher[kind], student[kind], student[kind === 'class' ? 'group' : 'class']];
     return !theirs || overlap(theirs, same?.memberships.sizes) >= overlap(theirs, other?.memberships.sizes);
   });
@@ -133,7 +132,7 @@ function groupingOf(
     columns: ROLES.flatMap((role) => usedIn(pair[role]).map(({ column }) => column)),
     objects: new Set(),
     settings: [
-      ...KINDS.flatMap((kind) => attributeSettings(KEYS[kind], attributes[kind], evidence)),
+      ...GROUP_KINDS.flatMap((kind) => attributeSettings(KEYS[kind], attributes[kind], evidence)),
       ...(separator !== ',' || separatorKeys.length
         ? [finding('AD_GroupSeparator', separator, separatorKeys, 'it fits the groups')]
         : []),
@@ -141,7 +140,7 @@ function groupingOf(
     misfit: pair.student.misfit + pair.teacher.misfit,
     guesses: guessesIn(ROLES.flatMap((role) => usedIn(pair[role]))) + oddness(pair.student),
     hasGroup: (user, role) =>
-      KINDS.some((kind) => valuesOf(user, role, kind).some((text) => isGroupOf(user, role, text))),
+      GROUP_KINDS.some((kind) => valuesOf(user, role, kind).some((text) => isGroupOf(user, role, text))),
     classOf: (user) => split(valuesOf(user, 'student', 'class')[0] ?? '')?.name,
     outcome: () =>
       outcomeOf(

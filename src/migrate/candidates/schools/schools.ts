@@ -1,10 +1,10 @@
 import { countOf, fold } from '../../../base/text.ts';
 import { schoolKey } from '../../../config/keys/names.ts';
 import { splitList } from '../../../roster/entry.ts';
-import { type Role, ROLES } from '../../../roster/model.ts';
+import { byRole, type Role, ROLES } from '../../../roster/model.ts';
 import type { User } from '../../evidence/census.ts';
 import type { Evidence } from '../../evidence/evidence.ts';
-import { byRole, sampleOf } from '../../evidence/holdings.ts';
+import { sampleOf } from '../../evidence/holdings.ts';
 import type { Column } from '../../evidence/table.ts';
 import type { Proposal } from '../../old/proposal.ts';
 import { misplaced, nameSchools, type Placed, type SchoolNames, withUnknownIds } from '../../score/school-ids.ts';
