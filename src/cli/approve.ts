@@ -6,7 +6,7 @@ import { earlyLogSettings } from '../config/settings.ts';
 import { approve, type Pending, readPending } from '../guard/state/approval.ts';
 import { Terminal } from '../report/terminal.ts';
 import type { Arguments } from './arguments.ts';
-import { Prompt } from './prompt.ts';
+import { agrees } from './prompt.ts';
 
 const NAMES_SHOWN = 20;
 
@@ -24,7 +24,7 @@ export async function run({ config, yes, verbose, json }: Arguments, terminal: T
   // With --json, standard output is the result's, and what is asked about must still be seen.
   if (json && !yes) for (const line of lines) terminal.info(line);
   terminal.print(lines);
-  if (!yes && !(await agrees()))
+  if (!yes && !(await agrees('Skolon deletes the accounts that are removed. Let these changes through?')))
     throw new AdSyncError(
       Exit.usage,
       'Nothing was approved.',
@@ -50,11 +50,4 @@ function describe({ startedAt, dryRun, outcome, reasons, causes }: Pending, most
     ]),
     '',
   ];
-}
-
-async function agrees(): Promise<boolean> {
-  const prompt = new Prompt();
-  const answer = await prompt.ask('Skolon deletes the accounts that are removed. Let these changes through? [y/N]');
-  prompt.close();
-  return /^(y|yes|j|ja)$/i.test(answer ?? '');
 }

@@ -12,9 +12,7 @@ import type { OldKey } from '../migrate/old/old-key.ts';
 import type { Proposal } from '../migrate/old/proposal.ts';
 import type { Terminal } from '../report/terminal.ts';
 import { describeOpenKey, describeProof, shortened } from './migrate-output.ts';
-import { Prompt } from './prompt.ts';
-
-const YES = /^(y|yes|j|ja)$/i;
+import { isYes, Prompt } from './prompt.ts';
 
 /** `ask` gives whether the answer changed anything. */
 interface Question {
@@ -92,7 +90,7 @@ export class Questions {
 
   async confirm(question: string): Promise<boolean> {
     const answer = await this.ask(`${question} [Y/n]`);
-    return !answer || YES.test(answer) || (!/^(n|no|nej)$/i.test(answer) && this.confirm(question));
+    return !answer || isYes(answer) || (!/^(n|no|nej)$/i.test(answer) && this.confirm(question));
   }
 
   close(): void {
@@ -181,7 +179,7 @@ function asSetting(name: string, old: OldKey): Proposal[] {
 }
 
 function chosenFor({ old, suggestions }: OpenKey, answer: string): readonly Proposal[] {
-  const isAll = answer.toLowerCase() === 'a' || (YES.test(answer) && suggestions.length === 1);
+  const isAll = answer.toLowerCase() === 'a' || (isYes(answer) && suggestions.length === 1);
   return isAll ? suggestions : [suggestions[Number(answer) - 1] ?? asSetting(answer, old)].flat();
 }
 

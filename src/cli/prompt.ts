@@ -54,3 +54,17 @@ export class Prompt {
     return line.done ? undefined : line.value.replace(/^\ufeff/, '');
   }
 }
+
+export function isYes(answer: string | undefined): boolean {
+  return /^(y|yes|j|ja)$/i.test(answer ?? '');
+}
+
+/** One question, to which anything but a yes is a no. */
+export async function agrees(question: string): Promise<boolean> {
+  const prompt = new Prompt();
+  try {
+    return isYes(await prompt.ask(`${question} [y/N]`));
+  } finally {
+    prompt.close();
+  }
+}

@@ -15,7 +15,7 @@ import { whoMay } from '../windows/security/rights.ts';
 import { isAdministrative, Sid } from '../windows/security/sids.ts';
 import { sidOf, type TaskAccount } from '../windows/task/account.ts';
 import type { Arguments } from './arguments.ts';
-import { Prompt } from './prompt.ts';
+import { agrees } from './prompt.ts';
 
 interface Installation {
   readonly config: Config;
@@ -46,14 +46,8 @@ async function offer(installation: Installation, terminal: Terminal): Promise<bo
   const concerns = concernsOf(installation).filter(({ restrictable }) => restrictable);
   if (!concerns.length) return false;
   for (const { message } of concerns) terminal.info(message);
-  const prompt = new Prompt();
-  try {
-    const who = `administrators and ${installation.account.name}`;
-    const answer = await prompt.ask(`Let only ${who} into ${ownFolder(installation.config)} and all in it? [y/N]`);
-    return /^(y|yes|j|ja)$/i.test(answer ?? '');
-  } finally {
-    prompt.close();
-  }
+  const { account, config } = installation;
+  return agrees(`Let only administrators and ${account.name} into ${ownFolder(config)} and all in it?`);
 }
 
 function concernsOf({ config, logFolder, account }: Installation): Concern[] {
