@@ -6,6 +6,7 @@ import { earlyLogSettings } from '../config/settings.ts';
 import { approve, type Pending, readPending } from '../guard/state/approval.ts';
 import { Terminal } from '../report/terminal.ts';
 import type { Arguments } from './arguments.ts';
+import { indented, shortened } from './lists.ts';
 import { agrees } from './prompt.ts';
 
 const NAMES_SHOWN = 20;
@@ -20,7 +21,7 @@ export async function run({ config, yes, verbose, json }: Arguments, terminal: T
   }
   if (!pending.keys.length) throw new AdSyncError(Exit.guard, `${GUARD.empty.en}.`, GUARD.emptyAdvice.en);
 
-  const lines = describe(pending, verbose ? Infinity : NAMES_SHOWN);
+  const lines = describe(pending, verbose);
   // With --json, standard output is the result's, and what is asked about must still be seen.
   if (json && !yes) for (const line of lines) terminal.info(line);
   terminal.print(lines);
@@ -38,16 +39,11 @@ export async function run({ config, yes, verbose, json }: Arguments, terminal: T
   return Exit.ok;
 }
 
-function describe({ startedAt, dryRun, outcome, reasons, causes }: Pending, most: number): string[] {
+function describe({ startedAt, dryRun, outcome, reasons, causes }: Pending, verbose: boolean): string[] {
   return [
     `The ${dryRun ? 'dry run' : 'sync'} of ${showTime(startedAt)} ${outcome} this:`,
     ...reasons.map(({ text }) => `  - ${text}`),
-    ...causes.flatMap(({ text, people }) => [
-      '',
-      text,
-      ...people.slice(0, most).map((person) => `  ${person}`),
-      ...(people.length > most ? [`  and ${people.length - most} more, which --verbose shows`] : []),
-    ]),
+    ...causes.flatMap(({ text, people }) => ['', text, ...indented(shortened(people, verbose, NAMES_SHOWN))]),
     '',
   ];
 }

@@ -1,3 +1,4 @@
+import { sumOf } from '../base/collections.ts';
 import { Exit, type ExitCode } from '../base/errors.ts';
 import { countOf, fold } from '../base/text.ts';
 import { loadConfig } from '../config/files/load.ts';
@@ -10,8 +11,7 @@ import type { Terminal } from '../report/terminal.ts';
 import { compareRoster, DIFFERENCE_TITLES, type Differences } from '../skolon/validation/compare.ts';
 import { readValidationFile, type ValidationFile } from '../skolon/validation/file.ts';
 import type { Arguments } from './arguments.ts';
-
-const SHOWN = 50;
+import { differenceSections } from './lists.ts';
 
 export async function run({ config, file = '', verbose }: Arguments, terminal: Terminal): Promise<ExitCode> {
   const settings = sourceSettings(loadConfig(config), terminal);
@@ -25,20 +25,8 @@ export async function run({ config, file = '', verbose }: Arguments, terminal: T
     count === undefined ? `no table of ${what}s, so those were not compared` : countOf(count, `${what} row`);
   terminal.print([`The file has ${rows(users, 'user')}, and ${rows(groups, 'group')}.`]);
   if (excluded) terminal.print(['', `In Skolon, but excluded, so they would vanish and are not named: ${excluded}`]);
-  let total = excluded;
-  for (const [kind, title] of Object.entries(DIFFERENCE_TITLES)) {
-    const found = differences[kind as keyof Differences];
-    const shown = verbose ? found : found.slice(0, SHOWN);
-    total += found.length;
-    if (found.length)
-      terminal.print([
-        '',
-        `${title}: ${found.length}`,
-        ...shown.map(({ subject, detail }) => `  ${subject}: ${detail}`),
-      ]);
-    if (shown.length < found.length)
-      terminal.print([`  and ${found.length - shown.length} more, which --verbose shows`]);
-  }
+  terminal.print(differenceSections(DIFFERENCE_TITLES, differences, verbose));
+  const total = excluded + sumOf(Object.values(differences), ({ length }) => length);
   if (total)
     terminal.print(
       ['', `${countOf(total, 'difference')}. "AdSync explain WHO" says why someone is or is not sent.`],

@@ -9,8 +9,7 @@ import { type Proof, PROOF_TITLES } from '../migrate/score/proof.ts';
 import type { Trial } from '../migrate/trial.ts';
 import { schoolTable } from '../report/summary.ts';
 import { describeCounts } from '../roster/counts.ts';
-
-const SHOWN = 50;
+import { differenceSections, section, shortened } from './lists.ts';
 
 export interface Result {
   readonly plan: Plan;
@@ -110,19 +109,8 @@ export function describeProof({ people, groups, excluded, differences }: Proof, 
     '',
     `These settings give ${number(people.given)} of Skolon's ${number(people.of)} people${ofGroups}`,
     ...(excluded ? ['', `In Skolon, but kept out, so they would vanish and are not named: ${excluded}`] : []),
-    ...Object.entries(PROOF_TITLES).flatMap(([kind, title]) => {
-      const lines = differences[kind as keyof typeof PROOF_TITLES].map(
-        ({ subject, detail }) => `${subject}: ${detail}`,
-      );
-      return section(`${title}: ${lines.length}`, shortened(lines, verbose));
-    }),
+    ...differenceSections(PROOF_TITLES, differences, verbose),
   ];
-}
-
-export function shortened(lines: readonly string[], verbose: boolean): readonly string[] {
-  return verbose || lines.length <= SHOWN
-    ? lines
-    : [...lines.slice(0, SHOWN), `and ${lines.length - SHOWN} more, which --verbose shows`];
 }
 
 function describeNoProof({ plan, wasProved }: Result): string[] {
@@ -151,8 +139,4 @@ function perhaps({ suggestions }: OpenKey): string {
 
 function idsToConfirm({ fit }: Plan): { id: string; name: string }[] {
   return fit?.schools && !fit.schools.idsAreProved ? [...fit.schools.names.values()] : [];
-}
-
-function section(title: string, lines: readonly string[]): string[] {
-  return lines.length ? ['', title, ...lines.map((line) => `  ${line}`)] : [];
 }

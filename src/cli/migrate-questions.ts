@@ -11,7 +11,8 @@ import type { Migration } from '../migrate/migration.ts';
 import type { OldKey } from '../migrate/old/old-key.ts';
 import type { Proposal } from '../migrate/old/proposal.ts';
 import type { Terminal } from '../report/terminal.ts';
-import { describeOpenKey, describeProof, shortened } from './migrate-output.ts';
+import { indented, shortened } from './lists.ts';
+import { describeOpenKey, describeProof } from './migrate-output.ts';
 import { isYes, Prompt } from './prompt.ts';
 
 /** `ask` gives whether the answer changed anything. */
@@ -117,12 +118,7 @@ export class Questions {
     plan: Plan,
   ): Promise<boolean> {
     const choices = doubt.options.map(({ label }, place) => `${place + 1}) ${label}`);
-    this.tell([
-      ...before,
-      '',
-      doubt.text,
-      ...[...shortened(doubt.list ?? [], this.verbose), ...choices].map((line) => `  ${line}`),
-    ]);
+    this.tell([...before, '', doubt.text, ...indented([...shortened(doubt.list ?? [], this.verbose), ...choices])]);
     for (let answer; (answer = await this.ask('Your choice (Enter leaves it open, and no sync runs):'));) {
       const option = doubt.options[Number(answer) - 1];
       if (option) {
