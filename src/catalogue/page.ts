@@ -78,7 +78,10 @@ export const BASELINE = {
       `Jämfört med ${since.sv} (medlemskap: ${added} nya, ${removed} borttagna):`,
     ),
   unchanged: (since: Phrase): Phrase => say(`No changes since ${since.en}.`, `Inga ändringar jämfört med ${since.sv}.`),
-  onlyWithheld: say('None, beside those at the top of the page.', 'Inga utöver dem som står överst på sidan.'),
+  onlyWithheld: say(
+    'No changes, other than those that the guard keeps back.',
+    'Inga ändringar utöver dem som har stoppats eller hålls kvar.',
+  ),
   notMade: say('None of this has been sent to Skolon.', 'Inget av detta har skickats till Skolon.'),
 };
 

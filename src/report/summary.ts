@@ -1,11 +1,11 @@
 import { groupBy } from '../base/collections.ts';
-import { showTime } from '../base/time.ts';
 import { withCount } from '../catalogue/causes.ts';
-import { BASELINE, CHANGE_TITLES, EFFECTS, SCHOOL_TABLE } from '../catalogue/page.ts';
+import { CHANGE_TITLES, EFFECTS, SCHOOL_TABLE } from '../catalogue/page.ts';
 import { PROBLEM_KINDS, type ProblemCode } from '../catalogue/problems.ts';
 import type { CauseGroup, Change, ChangeAccount } from '../guard/changes.ts';
 import type { RosterCounts } from '../roster/counts.ts';
 import { describeProblem, type Problem } from '../roster/problems.ts';
+import { describeBaseline } from './baseline.ts';
 import type { Run } from './run.ts';
 import type { Status } from './status.ts';
 
@@ -41,15 +41,9 @@ function changeLists(all: ChangeAccount): { title: string; changes: readonly Cha
     .filter(({ changes }) => changes.length);
 }
 
-function describeBaseline({ baseline, changes }: Run): string {
-  const { kind, deliveredAt } = baseline ?? {};
-  if (!changes || (!deliveredAt && kind !== 'listed')) return (kind === 'first' ? BASELINE.first : BASELINE.unknown).en;
-  const since = deliveredAt ? BASELINE.delivery(showTime(deliveredAt)) : BASELINE.file;
-  const { added, removed } = changes.memberships;
-  if (changeLists(changes).length || changes.excludedRemoved) return BASELINE.changed(since, added, removed).en;
-  return changes.withheld.length
-    ? 'No changes, other than those that the guard keeps back.'
-    : BASELINE.unchanged(since).en;
+function baselineLine(run: Run): string {
+  const { changes } = run;
+  return describeBaseline(run, Boolean(changes && (changeLists(changes).length || changes.excludedRemoved))).en;
 }
 
 function causeLists({ changes, intervention }: Run): [title: string, groups: readonly CauseGroup[]][] {
@@ -64,7 +58,7 @@ function causeLists({ changes, intervention }: Run): [title: string, groups: rea
 /** For the console. */
 export function shortAccount(run: Run): string[] {
   if (!run.counts) return [];
-  const lines = [...schoolTable(run.counts), '', describeBaseline(run)];
+  const lines = [...schoolTable(run.counts), '', baselineLine(run)];
   for (const { title, changes } of run.changes ? changeLists(run.changes) : []) {
     lines.push(`${title}: ${changes.length}`, ...changes.slice(0, CHANGES_ON_CONSOLE).map(changeLine));
     if (changes.length > CHANGES_ON_CONSOLE)
@@ -88,7 +82,7 @@ export function problemWarnings(problems: readonly Problem[]): string[] {
 export function* fullAccount(run: Run, status: Status): Generator<string> {
   yield status.summary;
   if (run.counts) yield* schoolTable(run.counts);
-  if (run.changes) yield describeBaseline(run);
+  if (run.changes) yield baselineLine(run);
   for (const { title, changes } of run.changes ? changeLists(run.changes) : []) {
     yield `${title}: ${changes.length}`;
     for (const change of changes) yield `${changeLine(change)} [${change.id}]`;

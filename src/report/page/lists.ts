@@ -1,12 +1,12 @@
 import { groupBy } from '../../base/collections.ts';
 import { compareText } from '../../base/text.ts';
-import { showTime } from '../../base/time.ts';
 import { HEADINGS } from '../../catalogue/outcomes.ts';
 import { BASELINE, CHANGE_TITLES, type EFFECTS, LISTS } from '../../catalogue/page.ts';
 import { joined, type Phrase, say } from '../../catalogue/phrase.ts';
 import { PROBLEM_KINDS } from '../../catalogue/problems.ts';
 import type { CauseGroup, ChangeAccount } from '../../guard/changes.ts';
 import type { Problem } from '../../roster/problems.ts';
+import { describeBaseline } from '../baseline.ts';
 import type { Run } from '../run.ts';
 
 // What the page lists, before it is markup.
@@ -51,12 +51,7 @@ export function otherSections(run: Run): ListSection[] {
   const changes = changeLists(run.changes);
   const problems = problemLists(run.problems);
   return [
-    {
-      id: 'changes',
-      heading: HEADINGS.changes,
-      intro: baselineOf(run, run.changes, changes.length > 0),
-      lists: changes,
-    },
+    { id: 'changes', heading: HEADINGS.changes, intro: changesIntro(run, changes.length > 0), lists: changes },
     { id: 'problems', heading: HEADINGS.problems, intro: problems.length ? undefined : LISTS.none, lists: problems },
   ];
 }
@@ -92,13 +87,9 @@ function changeLists(changes: ChangeAccount): List[] {
   return [...losses, ...others].filter(({ count }) => count);
 }
 
-function baselineOf({ baseline, delivered }: Run, { memberships, withheld }: ChangeAccount, any: boolean): Phrase {
-  const { kind, deliveredAt } = baseline ?? {};
-  if (!deliveredAt && kind !== 'listed') return kind === 'first' ? BASELINE.first : BASELINE.unknown;
-  const since = deliveredAt ? BASELINE.delivery(showTime(deliveredAt)) : BASELINE.file;
-  if (!any) return withheld.length ? BASELINE.onlyWithheld : BASELINE.unchanged(since);
-  const changed = BASELINE.changed(since, memberships.added, memberships.removed);
-  return delivered ? changed : joined([BASELINE.notMade, changed], ' ');
+function changesIntro(run: Run, anyListed: boolean): Phrase {
+  const baseline = describeBaseline(run, anyListed);
+  return anyListed && !run.delivered ? joined([BASELINE.notMade, baseline], ' ') : baseline;
 }
 
 function problemLists(problems: readonly Problem[]): List[] {
