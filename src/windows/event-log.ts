@@ -11,7 +11,7 @@ const CAUSES: Partial<Record<ExitCode, string>> = {
   [Exit.usage]: 'The config is missing or wrong.',
   [Exit.directory]: 'The directory could not be read.',
   [Exit.skolon]: 'The roster could not be delivered to Skolon.',
-  [Exit.guard]: 'The guard stopped it, since too much would have been removed.',
+  [Exit.guard]: 'The guard stopped or holds changes that must be mended or approved.',
   [Exit.locked]: 'Another run holds the lock.',
 };
 
