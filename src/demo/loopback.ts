@@ -10,13 +10,13 @@ export interface Listening {
 }
 
 /** On a free port that only this computer can reach. */
-export async function listenOnLoopback(server: Server): Promise<Listening> {
+export async function listenOnLoopback(server: Server, address = LOOPBACK): Promise<Listening> {
   const sockets = new Set<Socket>();
   server.on('connection', (socket) => {
     sockets.add(socket);
     socket.on('close', () => sockets.delete(socket));
   });
-  await once(server.listen(0, LOOPBACK), 'listening');
+  await once(server.listen(0, address), 'listening');
   return {
     port: (server.address() as AddressInfo).port,
     close() {

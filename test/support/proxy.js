@@ -26,7 +26,7 @@ export async function startProxy(answer = () => 200) {
 
 /** Leads to a server, and resets the connection once that has sent so many bytes. Gives host:port. */
 export async function startResettingRelay(host, port, bytes) {
-  return `${LOOPBACK}:${await startRelay(host, port, (_, target) => target.bytesRead > bytes)}`;
+  return `${host}:${await startRelay(host, port, (_, target) => target.bytesRead > bytes)}`;
 }
 
 /** Leads to a port on loopback, and resets the connection once the client has sent so many bytes. Gives its port. */
@@ -45,7 +45,8 @@ async function startRelay(host, port, isTimeToReset) {
       isTimeToReset(socket, target) ? socket.destroyed || socket.resetAndDestroy() : socket.write(chunk),
     );
   });
-  const listening = await listenOnLoopback(server);
+  // On the server's own address, which its certificate names.
+  const listening = await listenOnLoopback(server, host);
   onTestFinished(listening.close);
   return listening.port;
 }
