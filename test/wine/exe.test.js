@@ -1,12 +1,14 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { imported } from '../migrate/trial.js';
 import { withoutTimestamp } from '../support/ims.js';
 import { configXml } from '../support/config-xml.js';
 import { startProxy, startResettingRelay } from '../support/proxy.js';
 import { BIG_CLASS, useSamba } from '../support/samba-world.js';
 import { useWine } from '../support/use-wine.js';
-import { certificates, SAMPLE_PEOPLE, SECRET, stallASync, startWorld } from '../support/world.js';
+import { csv, validationRows } from '../support/validation-rows.js';
+import { certificates, PUPILS, SAMPLE_PEOPLE, SECRET, stallASync, startWorld } from '../support/world.js';
 
 const domain = useSamba();
 const windows = useWine();
@@ -44,6 +46,21 @@ describe('against Samba, which demands signing', () => {
     const world = await start({ AD_DirectoryEntryString: await startResettingRelay(domain.samba.host, 389, 100_000) });
     expect((await world.expectExit(3)).stderr).toMatch(/Connected to .*could not be read/s);
     expect(world.receiver.uploads).toEqual([]);
+  });
+
+  it("finds the settings from Skolon's eleven alone, though some attributes are binary", async () => {
+    const binary = { thumbnailPhoto: `ffd8ffe000${'c3'.repeat(40_000)}`, logonHours: '00'.repeat(21), audio: 'e2' };
+    const changes = Object.entries(binary).map(
+      ([name, hex]) => `replace: ${name}\n${name}:: ${Buffer.from(hex, 'hex').toString('base64')}\n-\n`,
+    );
+    await domain.samba.modify(`dn: CN=Elsa Lind,${PUPILS}\nchangetype: modify\n${changes.join('')}`);
+    const held = await (await domain.start()).roster();
+    const world = await start({}, { sample: null });
+    const { users, groups } = validationRows(held);
+    writeFileSync(world.path('validering.csv'), csv([...users, ...groups]));
+    const file = windows.pathOf(world.path('validering.csv'));
+    expect((await world.expectExit(0, ['migrate', '--yes', '--against', file])).stderr).toContain('signed and sealed');
+    expect(imported(await world.roster())).toEqual(imported(held));
   });
 
   it('tells Windows not to search for a domain controller of an address', async () => {

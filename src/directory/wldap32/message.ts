@@ -69,15 +69,25 @@ export function readEntry(session: Session, message: Pointer): Entry {
   return { dn, attributes };
 }
 
-/** Only ids are read as bytes, since Wine's ldap_get_values_len leaks a copy of each value. */
+/**
+ * As text where that works, since Wine's ldap_get_values_len leaks a copy of each value. Windows promises nothing for
+ * a value that is no text, and `migrate` asks for every attribute, photos too.
+ */
 function readValues({ api, handle }: Session, entry: bigint, name: bigint, lowerCaseName: string): string[] {
-  const binary = isBinary(lowerCaseName);
-  const values = (binary ? api.ldap_get_values_lenW : api.ldap_get_valuesW)(handle, entry, name);
+  const texts = isBinary(lowerCaseName)
+    ? []
+    : takeValues(api.ldap_get_valuesW(handle, entry, name), textAt, api.ldap_value_freeW);
+  if (texts.length) return texts;
+  const decode = (value: bigint): string => decodeValue(lowerCaseName, bytesAt(value));
+  return takeValues(api.ldap_get_values_lenW(handle, entry, name), decode, api.ldap_value_free_len);
+}
+
+function takeValues(values: Pointer, read: (value: bigint) => string, free: (values: Pointer) => unknown): string[] {
   if (!values) return [];
   try {
-    return pointersAt(values).map((value) => (binary ? decodeValue(lowerCaseName, bytesAt(value)) : textAt(value)));
+    return pointersAt(values).map(read);
   } finally {
-    (binary ? api.ldap_value_free_len : api.ldap_value_freeW)(values);
+    free(values);
   }
 }
 
