@@ -1,5 +1,5 @@
-import { setFlagsFromString } from 'node:v8';
 import { groupBy } from '../base/collections.ts';
+import { keepHeapSmall } from '../base/heap.ts';
 import type { Log } from '../base/log.ts';
 import { verbatim } from '../catalogue/phrase.ts';
 import { type BuiltRoster, RosterBuilder } from '../roster/build/builder.ts';
@@ -34,8 +34,7 @@ export function withGate<T>(
   log: Log,
   read: (searcher: Searcher, gate: Gate) => Promise<T>,
 ): Promise<T> {
-  // Where memory is plentiful, V8 lets its heap grow to several times what is in use before it collects.
-  setFlagsFromString('--heap-growing-percent=35');
+  keepHeapSmall(35);
   return withDirectory(connection, log, async (searcher) =>
     read(searcher, await Gate.open(searcher, selection, rules)),
   );

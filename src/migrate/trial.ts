@@ -1,4 +1,4 @@
-import { setFlagsFromString } from 'node:v8';
+import { keepHeapSmall } from '../base/heap.ts';
 import type { Log } from '../base/log.ts';
 import type { Config } from '../config/files/load.ts';
 import { SettingsReader } from '../config/reader.ts';
@@ -40,7 +40,7 @@ export async function tryOut(
   return { mistakes, warnings, problems, excluded, counts: countRoster(roster), proof };
 }
 
-/** Left to itself, V8 lets its heap grow to several times a city's file, directory and roster before it collects. */
+/** A city's file, directory and roster are all in memory at once. */
 export function collectEarly(): void {
-  setFlagsFromString('--heap-growing-percent=20');
+  keepHeapSmall(20);
 }
