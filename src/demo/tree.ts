@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { getOrAdd } from '../base/collections.ts';
-import { sidToBytes } from '../directory/client/values.ts';
+import { sidToBytes } from '../base/sid.ts';
 import { parentOf, parseDn, placeKey } from '../roster/dn.ts';
 import { parseLdif } from './ldif.ts';
 

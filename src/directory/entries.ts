@@ -1,7 +1,7 @@
+import { sidToBytes } from '../base/sid.ts';
 import { domainOf, formatDn, parseDn } from '../roster/dn.ts';
 import { type Entry, valuesOf } from '../roster/entry.ts';
 import { DirectoryError, NO_SUCH_OBJECT } from './client/failures.ts';
-import { sidToBytes } from './client/values.ts';
 import { ANY_OBJECT, equals, type Filter } from './filter/filter.ts';
 import { Searcher } from './searcher.ts';
 

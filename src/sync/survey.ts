@@ -1,3 +1,4 @@
+import { isSid } from '../base/sid.ts';
 import { countOf } from '../base/text.ts';
 import { PROBLEM_KINDS } from '../catalogue/problems.ts';
 import { incomplete } from '../directory/client/failures.ts';
@@ -12,7 +13,6 @@ import { Run } from '../report/run.ts';
 import type { BuiltRoster } from '../roster/build/builder.ts';
 import { dnKey } from '../roster/dn.ts';
 import { firstOf } from '../roster/entry.ts';
-import { isSid } from '../windows/security/sids.ts';
 import type { LastKnown } from './last-known.ts';
 
 const MAX_READS = 3;

@@ -1,5 +1,5 @@
+import { isSid } from '../base/sid.ts';
 import { fold, withoutAccents } from '../base/text.ts';
-import { isSid } from '../directory/client/values.ts';
 import { byDn, bySid } from '../directory/entries.ts';
 import { type Filter, USERS } from '../directory/filter/filter.ts';
 import { Gate } from '../directory/gate.ts';

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { sidToBytes } from '../../src/directory/client/values.ts';
+import { sidToBytes } from '../../src/base/sid.ts';
 
 export const BASE = 'DC=exempelby,DC=example';
 const PER_SCHOOL = 500;

@@ -1,3 +1,4 @@
+import { formatSid } from '../../base/sid.ts';
 import { TextCache } from './text-cache.ts';
 
 const texts = new TextCache();
@@ -13,19 +14,6 @@ export function decodeValue(lowerCaseName: string, bytes: Buffer, start = 0, end
   return texts.decode(bytes, start, end);
 }
 
-/** MS-DTYP 2.4.2: revision, count, a 48-bit big-endian authority, then 32-bit little-endian parts. */
-function formatSid(bytes: Buffer, start: number, end: number): string {
-  if (end - start < 8 || end - start !== 8 + 4 * bytes.readUInt8(start + 1)) throw new Error('a malformed objectSid');
-  const authority = bytes.readUIntBE(start + 2, 6);
-  const parts: (string | number)[] = [
-    'S',
-    bytes.readUInt8(start),
-    authority < 2 ** 32 ? authority : `0x${authority.toString(16).toUpperCase().padStart(12, '0')}`,
-  ];
-  for (let at = start + 8; at < end; at += 4) parts.push(bytes.readUInt32LE(at));
-  return parts.join('-');
-}
-
 /** MS-DTYP 2.3.4: the first three fields are little-endian. */
 function formatGuid(bytes: Buffer): string {
   if (bytes.length !== 16) throw new Error('a malformed objectGUID');
@@ -33,18 +21,4 @@ function formatGuid(bytes: Buffer): string {
   return [field(0, 4).reverse(), field(4, 6).reverse(), field(6, 8).reverse(), field(8, 10), field(10, 16)]
     .map((part) => part.toString('hex'))
     .join('-');
-}
-
-export function isSid(text: string): boolean {
-  return /^S-1-\d{1,10}(-\d{1,10}){1,15}$/i.test(text);
-}
-
-export function sidToBytes(sid: string): Buffer {
-  const [revision = 1, authority = 0, ...parts] = sid.split('-').slice(1).map(Number);
-  const bytes = Buffer.alloc(8 + 4 * parts.length);
-  bytes.writeUInt8(revision, 0);
-  bytes.writeUInt8(parts.length, 1);
-  bytes.writeUIntBE(authority, 2, 6);
-  parts.forEach((part, index) => bytes.writeUInt32LE(part >>> 0, 8 + 4 * index));
-  return bytes;
 }

@@ -1,8 +1,9 @@
 import { hostname } from 'node:os';
+import { isSid } from '../../base/sid.ts';
 import { loadKoffi, type Out } from '../koffi.ts';
 import { localGroupMembers } from '../netapi.ts';
 import { advapi32, sidText, withSid } from './advapi32.ts';
-import { isSid, Sid } from './sids.ts';
+import { Sid } from './sids.ts';
 
 const MAX_NAME_LENGTH = 512;
 const MAX_SID_BYTES = 68;

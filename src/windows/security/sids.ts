@@ -28,7 +28,3 @@ export function isEverybody(sid: string): boolean {
 export function isNobody(sid: string): boolean {
   return /^S-1-(3|15)-/.test(sid);
 }
-
-export function isSid(text: string): boolean {
-  return /^S-1(-\d+){2,}$/i.test(text);
-}

@@ -1,6 +1,7 @@
 import { AdSyncError, Exit } from '../../base/errors.ts';
+import { isSid } from '../../base/sid.ts';
 import { type Account, findAccount } from '../security/accounts.ts';
-import { isSid, Sid } from '../security/sids.ts';
+import { Sid } from '../security/sids.ts';
 
 export interface TaskAccount {
   readonly name: string;
