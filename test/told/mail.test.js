@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { describe, expect, it } from 'vitest';
 import { takeLock } from '../../src/sync/lock.ts';
@@ -67,6 +67,27 @@ describe('when a mail is sent', () => {
     const [salvaged] = await world.mailsOf(2);
     expect(salvaged.text).toContain('AdSync.exe.config is not valid XML');
     expect(all(salvaged)).not.toContain('hemligt');
+  });
+
+  it('is for a config with a broken line, above the mail settings or below them', async () => {
+    const world = await startMailWorld();
+    const sound = readFileSync(world.config, 'utf8');
+    const faults = [
+      '<add key="GraceDays" vaule="7" />',
+      '<add key="GraceDays" value="7" />>',
+      '<add key="GraceDays" value="7">',
+      '<add key="GraceDays" value="7 />',
+      '<add key=”GraceDays” value=”7” />',
+      '<add key="HeartbeatUrl" value="https://127.0.0.1/?status=up&msg=OK" />',
+      '</appSettings><appSettings>',
+      '# ändrat <!-- <add key="NotifyTo" value="slutat@exempelby.example" /> -->',
+    ];
+    for (const fault of faults) {
+      for (const place of [/(?<=<appSettings>)/, /(?=<\/appSettings>)/]) {
+        writeFileSync(world.config, sound.replace(place, `\n${fault}\n`));
+        expect(await world.mailsOf(2), fault).toMatchObject([{ recipients: ['it@exempelby.example'] }]);
+      }
+    }
   });
 });
 

@@ -4,9 +4,15 @@ import { findFile } from '../../base/paths.ts';
 import { applyAppSettings, type RawSettings } from './app-settings.ts';
 import { applyEnvironment, type Config, loadConfig } from './load.ts';
 import { LOCAL_CONFIG, locateConfig } from './locate.ts';
+import { withAmpersandsEscaped } from './xml-syntax.ts';
 import { type Element, parseXml, readXmlText } from './xml.ts';
 
-/** What can be read of a config where one of the two files may be broken. It is for telling someone, never for a sync. */
+const COMMENT = /<!--[^]*?(-->|$)/g;
+const SECTION = /<appSettings\b([^<>]*?)(?:\/>|>([^]*?)(?:<\/appSettings|$))/gi;
+const SETTING = /<(?:add|remove|clear)\b(?:"[^"<]*"|'[^'<]*'|[^<>"'/])*/gi;
+const SYSTEM_NET = /<system\.net\b[^]*?(<\/system\.net\s*>|$)/i;
+
+/** What can be read of a config that may be broken. It is for telling someone, never for a sync. */
 export function salvageConfig(given: string | undefined): Config | undefined {
   return unlessBroken(() => loadConfig(given)) ?? unlessBroken(() => fromEitherFile(locateConfig(given)));
 }
@@ -15,14 +21,28 @@ function fromEitherFile(path: string): Config | undefined {
   const folder = dirname(path);
   const localPath = findFile(folder, LOCAL_CONFIG) ?? join(folder, LOCAL_CONFIG);
   const settings: RawSettings = new Map();
-  const [mainRoot, localRoot] = [path, localPath].map((file): Element | undefined => {
-    const root = unlessBroken(() => parseXml(readXmlText(file), file));
-    if (root) unlessBroken(() => applyAppSettings(root, settings, []));
-    return root;
-  });
+  const [mainRoot, localRoot] = [path, localPath].map((file) => unlessBroken(() => salvageFile(file, settings)));
   applyEnvironment(process.env, settings);
   const root = mainRoot ?? localRoot;
   return root && { path, folder, localPath, settings, mainSettings: settings, mainRoot: root, localRoot, warnings: [] };
+}
+
+/** The whole file if it can be had, or else each part that makes sense by itself. */
+function salvageFile(file: string, settings: RawSettings): Element | undefined {
+  const apply = (xml: string): Element | undefined =>
+    unlessBroken(() => {
+      const root = parseXml(xml, file);
+      applyAppSettings(root, settings, []);
+      return root;
+    });
+  const text = withAmpersandsEscaped(readXmlText(file).replace(COMMENT, ''));
+  const whole = apply(text);
+  if (whole) return whole;
+  for (const [, attributes, content = ''] of text.matchAll(SECTION)) {
+    for (const setting of content.match(SETTING) ?? []) apply(`<appSettings>${setting} /></appSettings>`);
+    apply(`<appSettings${attributes} />`);
+  }
+  return apply(`<configuration>${SYSTEM_NET.exec(text)?.[0] ?? ''}</configuration>`) ?? apply('<configuration />');
 }
 
 function unlessBroken<T>(read: () => T): T | undefined {

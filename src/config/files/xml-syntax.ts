@@ -17,6 +17,10 @@ export function decodeReferences(text: string): string {
   return text.replace(AMPERSAND, (whole, ...groups: string[]) => characterOf(groups) ?? whole);
 }
 
+export function withAmpersandsEscaped(text: string): string {
+  return text.replace(AMPERSAND, (whole) => (whole === '&' ? '&amp;' : whole));
+}
+
 function characterOf([name, decimal, hex]: (string | undefined)[]): string | undefined {
   const code = decimal ? Number(decimal) : parseInt(hex ?? '', 16);
   return name ? NAMED[name] : code > 0 && code <= 0x10ffff ? String.fromCodePoint(code) : undefined;
