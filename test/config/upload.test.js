@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { expect, it } from 'vitest';
 import { mistakeIn } from '../../src/config/keys/names.ts';
 import { destination } from '../../src/config/keys/upload.ts';
@@ -7,9 +8,19 @@ it.each([
   ['SFTP://KOMMUN\\a@[::1]:2222/~/a.xml', { user: 'KOMMUN\\a', host: '[::1]', port: 2222, path: 'a.xml' }],
   ['sftp://a%40b@host:/%C3%A5/a#1.xml', { user: 'a@b', host: 'host', port: 22, path: '/å/a#1.xml' }],
   ['sftp://a@host/100%.xml', { path: '/100%.xml' }],
+  ['"sftp://a@host/in/a.xml"', { host: 'host', path: '/in/a.xml' }],
+  ['”https://host.example/upload”', { href: 'https://host.example/upload' }],
+  ['<https://host.example/upload>', { href: 'https://host.example/upload' }],
 ])('reads the address %s', (written, address) => {
   expect(destination(written, '.')).toMatchObject(address);
 });
+
+it.each(['skolon.xml', '"ut/skolon.xml"', 'sftp/skolon.xml', 'ut.2026/skolon.v1.xml'])(
+  'takes %s for a file',
+  (written) => {
+    expect(destination(written, '/')).toBe(resolve('/', written.replaceAll('"', '')));
+  },
+);
 
 it.each([
   ['SkolonUploadUrl', 'sftp://skola:hemligt@host/in/a.xml', 'Put it in SkolonUploadPassword'],
@@ -23,6 +34,11 @@ it.each([
   ['SkolonUploadUrl', 'skola@host:/in/a.xml', 'https:// or sftp://'],
   ['SkolonUploadUrl', 'skola@host.example/in/a.xml', 'https:// or sftp://'],
   ['SkolonUploadUrl', 'ftps://skola:hemligt@host/a.xml', 'https:// or sftp://'],
+  ['SkolonUploadUrl', '"sftp://skola:hemligt@host/in/a.xml"', 'Put it in SkolonUploadPassword'],
+  ['SkolonUploadUrl', '"sftp://skola:hemligt@host/in/a.xml', 'https:// or sftp://'],
+  ['SkolonUploadUrl', 'sftp;//skola@host/in/a.xml', 'https:// or sftp://'],
+  ['SkolonUploadUrl', '192.0.2.1/in/a.xml', 'https:// or sftp://'],
+  ['SkolonUploadUrl', 'import.skolon.example/in/a.xml', 'https:// or sftp://'],
   ['SkolonUploadHostKey', `SHA256:${'a'.repeat(42)}`, 'not a fingerprint'],
   ['SkolonUploadKeyFile', '-----BEGIN EC PRIVATE KEY----- hemligt', 'holds the key itself'],
   ['SkolonUploadKeyFile', 'saknas', 'no such file'],

@@ -13,9 +13,16 @@ import { BadValue, type Parse, path, text } from './values.ts';
 
 const SFTP_FORM = 'Type it as sftp://user@host/folder/skolon.xml, with /~/ for the home folder';
 const SFTP_ADDRESS = /^sftp:\/\/([^/]+)@(\[[\da-f:.]+\]|[\p{L}\d_.-]+)(?::(\d*))?(\/.*)?$/iu;
-/** A scheme, a host name, or user@host as scp takes it. */
-const LIKE_AN_ADDRESS =
-  /^([a-z]{2,}:|https?\b\W|sftp\/\/)|^[\w.-]+\.(com|se|net|org|uk|io|eu|nu|no|dk|fi)([/:]|$)|^[^\\/]+@[\w-]+(:|(\.[\w-]+)+[:/])/i;
+const SIGNS_OF_AN_ADDRESS = [
+  /^([a-z]{2,}:|https?\b\W)/i,
+  /(:|\b(https?|s?ftps?)\W*)\/\//i,
+  /^[\w.-]+\.(com|se|net|org|uk|io|eu|nu|no|dk|fi)([/:]|$)/i,
+  /^(([\w-]+\.){2,}[a-z]{2,}|(\d+\.){3}\d+)[/:]/i,
+  // As scp takes it.
+  /^[^\\/]+@[\w-]+(:|(\.[\w-]+)+[:/])/,
+];
+/** As it comes from a mail, a document or Explorer's "Copy as path". */
+const QUOTED = /^["'“”„‘’<] *(.*?) *["'“”‘’>]$/;
 /** AdSync or HTTP itself sets these. */
 const TAKEN_HEADERS = /^(content-.*|transfer-encoding|host|connection|user-agent|expect)$/i;
 
@@ -27,15 +34,15 @@ export function isSftp(found: Destination | undefined): found is SftpAddress {
 
 /** An address, or the path of a file. */
 export const destination: Parse<Destination> = (value, folder) => {
-  const written = text(value);
+  const written = text(value).replace(QUOTED, '$1');
   if (/^file:\/\//i.test(written) && URL.canParse(written)) return filePath(written);
   if (/^sftp:/i.test(written)) return sftpAddress(written);
   // An address that has lost its https:// must not quietly become a file.
-  if (LIKE_AN_ADDRESS.test(written)) {
+  if (SIGNS_OF_AN_ADDRESS.some((sign) => sign.test(written))) {
     if (/^https?:/i.test(written)) return secureUrl(written);
     throw new BadValue('it is not an address. Type one that begins with https:// or sftp://');
   }
-  if (!/[^\\/.]\.\w+"?$|[\\/][^\\/.]+$/.test(written)) {
+  if (!/[^\\/.]\.\w+$|[\\/][^\\/.]+$/.test(written)) {
     throw new BadValue(
       'it is neither an address nor a file. Type https://..., sftp://... or a path such as ut\\skolon.xml',
     );
