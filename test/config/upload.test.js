@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { expect, it } from 'vitest';
 import { mistakeIn } from '../../src/config/keys/names.ts';
-import { destination } from '../../src/config/keys/upload.ts';
+import { destination, hostKeys } from '../../src/config/keys/upload.ts';
 
 it.each([
   ['sftp://a@host.example/in/a.xml', { user: 'a', host: 'host.example', port: 22, path: '/in/a.xml' }],
@@ -21,6 +21,12 @@ it.each(['skolon.xml', '"ut/skolon.xml"', 'sftp/skolon.xml', 'ut.2026/skolon.v1.
     expect(destination(written, '/')).toBe(resolve('/', written.replaceAll('"', '')));
   },
 );
+
+it.each(['|', ', ', ';', ' '])('reads every host key, with "%s" between them', (between) => {
+  const keys = ['a', 'B'].map((letter) => `SHA256:${letter.repeat(43)}`);
+  expect(hostKeys(keys.join(between), '.')).toEqual(keys);
+  expect(() => hostKeys(keys.join(between).slice(0, -1), '.')).toThrow('not a fingerprint');
+});
 
 it.each([
   ['SkolonUploadUrl', 'sftp://skola:hemligt@host/in/a.xml', 'Put it in SkolonUploadPassword'],

@@ -1,6 +1,6 @@
 import { proxyUrl, secureUrl } from './addresses.ts';
 import type { KeyDefinition } from './definition.ts';
-import { destination, formField, hostKey, keyFile, uploadAuth } from './upload.ts';
+import { destination, formField, hostKeys, keyFile, uploadAuth } from './upload.ts';
 import * as value from './values.ts';
 
 /** Where the roster goes, and how. */
@@ -12,7 +12,7 @@ export const DELIVERY_KEYS = {
       'The address that Skolon gives you, `https://…` or [`sftp://user@host[:port]/folder/file.xml`](sftp.md), or a file path if your own job carries the file. `{date}` and `{time}` may stand in an SFTP or file name.',
   },
   SkolonUploadHostKey: {
-    parse: value.listOf(hostKey, /\|/),
+    parse: hostKeys,
     otherwise: 'required for SFTP',
     meaning:
       "The server's fingerprint, `SHA256:…`. Several are separated by `|`. Without it, `check` shows the server's.",

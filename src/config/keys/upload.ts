@@ -7,7 +7,7 @@ import type { KeyFile } from '../../transport/sftp/keys/key-file.ts';
 import type { SftpAddress } from '../../transport/sftp/settings.ts';
 import { STAMP } from '../../transport/stamp.ts';
 import { secureUrl } from './addresses.ts';
-import { BadValue, type Parse, path, text } from './values.ts';
+import { BadValue, listOf, type Parse, path, text } from './values.ts';
 
 // A secret is easily typed in the wrong place, so these messages never repeat the value.
 
@@ -70,12 +70,17 @@ function unescaped(part: string): string {
   }
 }
 
-/** A fingerprint, also within the line that ssh-keygen or PuTTY prints, or the public key itself. */
-export function hostKey(value: string): string {
-  const digest = /(?:^|\s)SHA256: ?([A-Za-z\d+/]{43})=?(?![\w+/=])/i.exec(value)?.[1];
-  if (digest) return `SHA256:${digest}`;
-  const key = /(?:^|\s)(?:ssh|ecdsa)-\S+\s+(AAAA[A-Za-z\d+/]{60,}=*)(?!\S)/.exec(value)?.[1];
-  if (key) return fingerprintOf(Buffer.from(key, 'base64'));
+const HOST_KEY =
+  /(?<!\w)(?:SHA256: ?([A-Za-z\d+/]{43})=?|(?:ssh|ecdsa)-\S+\s+(AAAA[A-Za-z\d+/]{60,}=*))(?![\w+/=])|SHA256:/gi;
+
+/** Fingerprints, also within the line that ssh-keygen or PuTTY prints, or public keys, whatever stands between them. */
+export const hostKeys: Parse<string[]> = (value, folder) => listOf(fingerprintsIn, /\|/)(value, folder).flat();
+
+function fingerprintsIn(value: string): string[] {
+  const found = [...value.matchAll(HOST_KEY)].map(([, digest, key]) =>
+    key ? fingerprintOf(Buffer.from(key, 'base64')) : digest && `SHA256:${digest}`,
+  );
+  if (found.length && found.every((each): each is string => Boolean(each))) return found;
   throw new BadValue(
     'it is not a fingerprint. Type SHA256: and its 43 characters. Without the setting, "AdSync check" shows the server\'s',
   );
