@@ -21,6 +21,17 @@ it.each([
   expect(stderr + world.log()).not.toContain(secret);
 });
 
+it.each([
+  ['PHP', String.raw`k9\/Qz+Lm&1 =`],
+  ['.NET', String.raw`k9/Qz\u002BLm\u00261 =`],
+  ['XML', 'k9&#x2F;Qz&#43;Lm&amp;1 ='],
+  ['a form', 'k9%2fQz%2bLm%261+%3d'],
+])('blanks a key that is echoed as %s escapes it', async (_, echo) => {
+  const world = await startWorld({ SkolonUploadAuth: 'header:X-Api-Key', SkolonClientSecret: 'k9/Qz+Lm&1 =' });
+  watchReceiver(world.receiver, ({ response }) => reply(response, 401, `No key ${echo} here`));
+  expect((await world.expectExit(4)).stderr).toContain('No key *** here');
+});
+
 it.each([false, true])('sends the file as the field of a form, also at a second try (gzip %s)', async (gzip) => {
   const world = await startWorld({ SkolonUploadFormField: 'importfil', SkolonUploadGzip: gzip });
   const requests = watchReceiver(
