@@ -182,6 +182,13 @@ describe('logging on', () => {
     expect(world.sftp.logOns.map((logOn) => logOn.method)).toEqual([method, method]);
   });
 
+  it('does not try a password again when the server hangs up on it', async () => {
+    const world = await startSftpWorld();
+    world.sftp.intercept = (request) => request.method === 'password' && cut(request);
+    expect((await world.expectExit(4)).stderr).toMatch(/hung up on the password.*Check SkolonUploadPassword/s);
+    expect(world.sftp.logOns).toHaveLength(1);
+  });
+
   it('opens a key with the password, which the server then never gets', async () => {
     const world = await startSftpWorld({ SkolonUploadKeyFile: 'nyckel' });
     const key = makeKey(undefined, { cipher: 'aes-128-cbc', passphrase: SFTP_PASSWORD });

@@ -37,7 +37,7 @@ async function startSftpServer() {
     const connection = ++server.connections;
     if (server.intercept({ name: 'CONNECT', connection, socket: socket.on('error', () => {}) })) return;
     const onClient = (client) => {
-      client.on('error', () => {}).on('authentication', (context) => authenticate(server, context));
+      client.on('error', () => {}).on('authentication', (context) => authenticate(server, context, socket));
       client.on('session', (accept) => accept().on('sftp', (start) => serve(server, start(), { connection, socket })));
     };
     new ssh2.Server({ hostKeys: HOST_KEYS.map(({ pem }) => pem) }, onClient).injectSocket(socket);
@@ -60,10 +60,11 @@ export async function startSftpWorld(settings, options) {
   return Object.assign(await startWorld({ ...delivery, ...settings }, options), { sftp });
 }
 
-function authenticate(server, context) {
+function authenticate(server, context, socket) {
   const { method, username, key } = context;
   const decide = (isRight) => (isRight ? context.accept() : context.reject(server.methods));
   if (method !== 'none') server.logOns.push({ method, username });
+  if (server.intercept({ name: 'LOGON', method, socket }) === true) return undefined;
   if (!server.methods.includes(method)) return decide(false);
   if (method === 'password') return decide(context.password === SFTP_PASSWORD);
   if (method === 'publickey') return decide(server.publicKey?.equals(key.data));

@@ -10,6 +10,8 @@ export type Answer<T> = (error: Error | null | undefined, value: T) => void;
 /** One SSH connection. Every wait is bounded, and the first failure ends all that wait. */
 export class Line {
   readonly client = new Client();
+  /** While a password awaits its answer, a cut line may be the server's way to refuse it. */
+  ifCut: AdSyncError | undefined;
   private readonly server: string;
   private readonly socket: Socket;
   private readonly silence: NodeJS.Timeout;
@@ -88,10 +90,13 @@ export class Line {
         'Show this to Skolon.',
       );
     }
-    return new SkolonError(
-      `The line to ${server} was cut${error ? `: ${this.quote(error)}` : ''}.`,
-      'Run it again. If it stays, check the port and the firewall, and ask Skolon whether your IP address is let in.',
-      true,
+    return (
+      this.ifCut ??
+      new SkolonError(
+        `The line to ${server} was cut${error ? `: ${this.quote(error)}` : ''}.`,
+        'Run it again. If it stays, check the port and the firewall, and ask Skolon whether your IP address is let in.',
+        true,
+      )
     );
   }
 

@@ -5,6 +5,8 @@ import { readPrivateKey } from './keys/private-key.ts';
 import type { Line } from './line.ts';
 import { type SftpSettings, showServer } from './settings.ts';
 
+const CHECK_PASSWORD = 'Check SkolonUploadPassword, and the user name in SkolonUploadUrl.';
+
 /** A private key, or a password. */
 export type Credential = ParsedKey | string;
 
@@ -18,6 +20,7 @@ export function logOnWith(credential: Credential, settings: SftpSettings, line: 
   const refuse = (reason: string, remedy: string): void =>
     line.fail(new SkolonError(`${showServer(settings)} did not let ${username} log on: ${reason}.`, remedy));
   line.client.on('change password', () => refuse('the password has expired', 'Ask Skolon for a new one.'));
+  line.client.once('ready', () => (line.ifCut = undefined));
   let tried = false;
   return {
     username,
@@ -26,9 +29,14 @@ export function logOnWith(credential: Credential, settings: SftpSettings, line: 
       const method = tried ? undefined : methodFor(credential, username, offered);
       if (!method) return refuse(...whyRefused(credential, offered, tried && !partly));
       tried = true;
+      if (typeof credential === 'string') line.ifCut = hungUp(settings);
       next(method);
     },
   };
+}
+
+function hungUp(settings: SftpSettings): SkolonError {
+  return new SkolonError(`${showServer(settings)} hung up on the password of ${settings.user}.`, CHECK_PASSWORD);
 }
 
 function methodFor(credential: Credential, username: string, offered: readonly string[]): AnyAuthMethod | undefined {
@@ -58,6 +66,6 @@ function whyRefused(credential: Credential, offered: readonly string[], wasWrong
     ];
   }
   return typeof credential === 'string'
-    ? ['the password was refused', 'Check SkolonUploadPassword, and the user name in SkolonUploadUrl.']
+    ? ['the password was refused', CHECK_PASSWORD]
     : ['the key was refused', "Check the user name in SkolonUploadUrl, and that Skolon has the key's public half."];
 }
