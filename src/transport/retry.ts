@@ -5,6 +5,7 @@ import type { Log } from '../base/log.ts';
 /** The longest that one try may take, however alive the server is. */
 export const MAX_TRY_MINUTES = 60;
 const BACK_OFF_SECONDS = [2, 4, 8];
+export const MAX_TRIES = BACK_OFF_SECONDS.length + 1;
 const BROKEN_LINE_CODES = ['ECONNRESET', 'EPIPE', 'EAI_AGAIN', 'ECONNABORTED'];
 
 export class SkolonError extends AdSyncError {

@@ -69,7 +69,7 @@ it('leaves half a roster only under the temporary name, which the next night tak
   const relayPort = await startCuttingRelay(sshd.port, 5_000_000);
   world.configure({ SkolonUploadUrl: sshd.settings.SkolonUploadUrl.replace(`:${sshd.port}`, `:${relayPort}`) });
   expect((await world.expectExit(4)).slept).toEqual([2, 4, 8]);
-  expect([Object.keys(files()), files()['skolon.xml']]).toEqual([['skolon.xml', 'skolon.xml.part'], 'last night']);
+  expect([Object.keys(files()), files()['skolon.xml']]).toEqual([['skolon.xml', 'skolon.xml.4.part'], 'last night']);
 
   world.configure(sshd.settings);
   await world.expectExit(0);

@@ -99,6 +99,27 @@ describe('a fault in SFTP', () => {
     expectOnlyRoster(world);
   });
 
+  it('leaves no half roster when the server carries out a rename after it has timed out', async () => {
+    const world = await startSftpWorld({ SkolonTimeoutSeconds: 1 });
+    const { files } = world.sftp;
+    let late;
+    world.sftp.intercept = (request) => {
+      if (request.name === 'RENAME') return Boolean((late = request.path));
+      if (request.name !== 'WRITE' || !late) return false;
+      if (files.has(late)) files.set(TARGET, files.get(late));
+      return cut(request);
+    };
+    await world.expectExit(4);
+    expect(files.has(TARGET)).toBe(false);
+  });
+
+  it('is tried again when a rename fails with no reason given, as on a full disk', async () => {
+    const world = await startSecondNight();
+    world.sftp.intercept = ({ name, connection }) => name === 'RENAME' && connection === 1 && Status.FAILURE;
+    expect((await world.expectExit(0)).slept).toEqual([2]);
+    expectOnlyRoster(world);
+  });
+
   it("is mended by the next try when the line is cut with last night's file moved aside", async () => {
     const world = await startSecondNight();
     world.sftp.intercept = (request) => request.connection === 1 && !world.sftp.files.has(TARGET) && cut(request);

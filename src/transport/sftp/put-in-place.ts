@@ -1,24 +1,37 @@
 import type { Log } from '../../base/log.ts';
 import { SkolonError } from '../retry.ts';
-import { type Files, orRefusal, Refusal } from './files.ts';
+import { type Files, orRefusal, Refusal, Status } from './files.ts';
 import type { SftpSettings } from './settings.ts';
 
 /** Gives the whole file its real name. Last night's is deleted only when tonight's has taken its place. */
-export async function putInPlace(files: Files, { partPath, path }: SftpSettings, log: Log): Promise<void> {
-  const asidePath = partPath.replace(/\.part$/, '.replaced');
+export async function putInPlace(
+  files: Files,
+  partPath: string,
+  { stem, path }: SftpSettings,
+  log: Log,
+): Promise<void> {
+  const asidePath = `${stem}.replaced`;
   let result = await orRefusal(files.renameOver(partPath, path));
   if (result instanceof Refusal) result = await orRefusal(files.rename(partPath, path));
-  if (result instanceof Refusal && !(await renamedByWayOf(asidePath, files, partPath, path))) throw forbidden(result);
+  if (result instanceof Refusal) result = await renameByWayOf(asidePath, files, partPath, path, result);
+  if (result instanceof Refusal) throw notRenamed(result);
   await discard(files, asidePath, log);
 }
 
-/** For servers that rename onto no existing file. For a moment the real name is absent, but never half. */
-async function renamedByWayOf(asidePath: string, files: Files, from: string, to: string): Promise<boolean> {
+/** For servers that rename onto no existing file. The real name is absent meanwhile, but never half. */
+async function renameByWayOf(
+  asidePath: string,
+  files: Files,
+  from: string,
+  to: string,
+  direct: Refusal,
+): Promise<unknown> {
   await orRefusal(files.remove(asidePath));
-  if ((await orRefusal(files.rename(to, asidePath))) instanceof Refusal) return false;
-  if (!((await orRefusal(files.rename(from, to))) instanceof Refusal)) return true;
-  await orRefusal(files.rename(asidePath, to));
-  return false;
+  const aside = await orRefusal(files.rename(to, asidePath));
+  if (aside instanceof Refusal) return aside.status === Status.noSuchFile ? direct : aside;
+  const result = await orRefusal(files.rename(from, to));
+  if (result instanceof Refusal) await orRefusal(files.rename(asidePath, to));
+  return result;
 }
 
 /** The roster is delivered by now, whatever happens here. */
@@ -29,10 +42,12 @@ async function discard(files: Files, path: string, log: Log): Promise<void> {
   });
 }
 
-function forbidden({ message }: Refusal): SkolonError {
+/** A plain failure may be a full disk as well as a rule, so it is tried again. */
+function notRenamed({ message, passing }: Refusal): SkolonError {
   return new SkolonError(
     `${message} The roster was not delivered.`,
     'Ask Skolon to let this account rename and delete files in the folder. AdSync never writes under the real name, ' +
       'where half a roster could be imported.',
+    passing,
   );
 }

@@ -11,8 +11,8 @@ export interface SftpAddress {
 }
 
 export interface SftpSettings extends SftpAddress {
-  /** Where the file lies until it is whole. The same each night, so that a cut line leaves at most one behind. */
-  readonly partPath: string;
+  /** How the temporary names begin. The same each night, so that what a cut line leaves can be taken away. */
+  readonly stem: string;
   /** SHA256:… */
   readonly hostKeys: readonly string[];
   readonly keyFile: KeyFile | undefined;

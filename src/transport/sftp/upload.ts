@@ -1,5 +1,5 @@
 import type { Log } from '../../base/log.ts';
-import { SkolonError, withRetries } from '../retry.ts';
+import { MAX_TRIES, SkolonError, withRetries } from '../retry.ts';
 import type { Payload } from '../transport.ts';
 import { type Files, type OpenFile, orRefusal, Refusal } from './files.ts';
 import { credentialOf } from './log-on.ts';
@@ -17,16 +17,32 @@ export async function upload(payload: Payload, settings: SftpSettings, log: Log)
   const notice = proxyNotice(settings, log);
   if (notice) log.info(notice);
   const credential = credentialOf(settings);
-  await withRetries(log, () => withFiles(settings, credential, log, (files) => deliver(payload, files, settings, log)));
+  let tries = 0;
+  await withRetries(log, () =>
+    withFiles(settings, credential, log, async (files) => {
+      // A try that was cut may have left one, and some servers write over nothing.
+      for (let earlier = 1; earlier <= MAX_TRIES; earlier++)
+        await orRefusal(files.remove(partPathOf(settings, earlier)));
+      await deliver(payload, files, partPathOf(settings, ++tries), settings, log);
+    }),
+  );
 }
 
-async function deliver(payload: Payload, files: Files, settings: SftpSettings, log: Log): Promise<void> {
-  const { partPath } = settings;
-  // A try that was cut may have left it, and some servers write over nothing.
-  await orRefusal(files.remove(partPath));
+/** Each try has its own, or a rename that timed out could yet be carried out on the next try's half-written file. */
+function partPathOf({ stem }: SftpSettings, nthTry: number): string {
+  return nthTry === 1 ? `${stem}.part` : `${stem}.${nthTry}.part`;
+}
+
+async function deliver(
+  payload: Payload,
+  files: Files,
+  partPath: string,
+  settings: SftpSettings,
+  log: Log,
+): Promise<void> {
   try {
     await writeWhole(payload, files, partPath, log);
-    await putInPlace(files, settings, log);
+    await putInPlace(files, partPath, settings, log);
   } catch (error) {
     // On a line that is lost this fails too, and the first failure is the one to tell.
     await files.remove(partPath).catch(() => undefined);
