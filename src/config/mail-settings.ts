@@ -3,7 +3,8 @@ import { AdSyncError } from '../base/errors.ts';
 import { resolveFrom } from '../base/paths.ts';
 import { originOf } from './files/app-settings.ts';
 import { attributeOf, childrenNamed, type Element, parseXml, readXmlText } from './files/xml.ts';
-import { type Mailbox, mailbox, type SmtpAddress } from './keys/notify.ts';
+import { type Mailbox, mailbox } from './keys/mailboxes.ts';
+import type { SmtpAddress } from './keys/notify.ts';
 import { BadValue, wholeNumber } from './keys/values.ts';
 import type { SettingsReader } from './reader.ts';
 

@@ -1,7 +1,7 @@
 import type { Language } from '../catalogue/phrase.ts';
 import type { NetworkSettings } from '../transport/https/settings.ts';
 import type { Config } from './files/load.ts';
-import type { Mailbox } from './keys/notify.ts';
+import type { Mailbox } from './keys/mailboxes.ts';
 import { dotnetSender, dotnetServer, type SmtpServer } from './mail-settings.ts';
 import { readNetwork } from './network-settings.ts';
 import { SettingsReader } from './reader.ts';
@@ -45,8 +45,9 @@ export function notifySettings(config: Config): NotifySettings {
 function readMail(reader: SettingsReader): MailSettings | undefined {
   const [to, on] = [reader.get('NotifyTo'), reader.get('NotifyOn')];
   if (!reader.has('NotifyTo')) return undefined;
+  for (const mistake of to?.mistakes ?? []) reader.mistake('NotifyTo', mistake);
   const [server, from] = [readServer(reader), readSender(reader)];
-  return to && server && from && { to, from, on, server, network: impatientNetwork(reader.config) };
+  return to && server && from && { to: to.mailboxes, from, on, server, network: impatientNetwork(reader.config) };
 }
 
 function readSender(reader: SettingsReader): Mailbox | undefined {

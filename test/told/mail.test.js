@@ -147,6 +147,19 @@ describe('what a mail says', () => {
     await world.expectExit(2, ['check']);
   });
 
+  it.each([
+    ['a@x.example, skolsupport, åsa@x.example; b@x.example', 2],
+    ['Andersson, Anna <a@x.example>; Öberg, Åsa <b@x.example>', 0],
+    ['a@x.example <a@x.example>|b@x.example (Berit)', 0],
+    ['mailto:a@x.example b@x.example', 0],
+  ])('reaches every real address in %s, and warns of the rest', async (NotifyTo, mistakes) => {
+    const world = await startMailWorld({ NotifyOn: 'always', NotifyTo, NotifyFrom: 'Skolsynk synk@x.example' });
+    expect(await world.mailsOf(0)).toMatchObject([
+      { recipients: ['a@x.example', 'b@x.example'], from: { name: 'Skolsynk', address: 'synk@x.example' } },
+    ]);
+    expect(world.status().warnings.filter((text) => text.startsWith('NotifyTo'))).toHaveLength(mistakes);
+  });
+
   it("keeps a school's id from the directory as text", async () => {
     const world = await startMailWorld({ Schools: undefined });
     const pupils = world.addPupils(12, { department: '<b>X</b>\r\nBcc: a@exempelby.example' });

@@ -2,12 +2,8 @@ import { unescape } from 'node:querystring';
 import type { Language } from '../../catalogue/phrase.ts';
 import { secureUrl } from './addresses.ts';
 import type { KeyDefinition } from './definition.ts';
+import { mailbox, recipients } from './mailboxes.ts';
 import * as value from './values.ts';
-
-export interface Mailbox {
-  readonly name: string;
-  readonly address: string;
-}
 
 export interface SmtpAddress {
   readonly host: string;
@@ -20,7 +16,7 @@ export interface SmtpAddress {
 /** Who is told of a run, and how. */
 export const NOTIFY_KEYS = {
   NotifyTo: {
-    parse: mailboxes,
+    parse: recipients,
     otherwise: 'no mail',
     meaning: 'Who gets [mail](notifications.md). Several addresses are separated by commas.',
   },
@@ -53,25 +49,6 @@ export const NOTIFY_KEYS = {
   },
   Language: { parse: language, default: 'en', meaning: '`sv`: the report and the mail in Swedish.' },
 } as const satisfies Record<string, KeyDefinition>;
-
-const ADDRESS = String.raw`[\w.!#$%&'*+/=?^{|}~-]+@[\p{L}\d_-]+(?:\.[\p{L}\d_-]+)*`;
-const MAILBOX = new RegExp(String.raw`^(?:(?:"([^"\p{Cc}]*)"|([^"<>@\p{Cc}]*)) *<(${ADDRESS})>|(${ADDRESS}))$`, 'u');
-
-/** An address, with or without a name. Nothing that could begin another header passes. */
-export function mailbox(text: string): Mailbox {
-  const [, quoted, name, bracketed, bare] = MAILBOX.exec(value.text(text).replace(/^mailto:/i, '')) ?? [];
-  const address = bracketed ?? bare;
-  if (address) return { name: (quoted ?? name ?? '').trim(), address };
-  throw new value.BadValue(`"${text}" is not an e-mail address. Type it as it@kommun.se`);
-}
-
-/** Outlook copies them with semicolons, and with names that may hold a comma. */
-function mailboxes(text: string): Mailbox[] {
-  const items = value.text(text).match(/(?:"[^"]*"|[^,;])+/g) ?? [];
-  const found = items.filter((item) => item.trim()).map(mailbox);
-  if (found.length) return found;
-  throw new value.BadValue('it holds only separators. Type an address, or leave it empty');
-}
 
 const SMTP_URL = /^smtp(s?):\/\/(?:(.+)@)?(?:\[([\da-f:.]+)\]|([\p{L}\d_.-]+))(?::(\d{1,5}))?\/?$/iu;
 

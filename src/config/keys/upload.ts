@@ -15,7 +15,7 @@ const SFTP_FORM = 'Type it as sftp://user@host/folder/skolon.xml, with /~/ for t
 const SFTP_ADDRESS = /^sftp:\/\/([^/]+)@(\[[\da-f:.]+\]|[\p{L}\d_.-]+)(?::(\d*))?(\/.*)?$/iu;
 const SIGNS_OF_AN_ADDRESS = [
   /^([a-z]{2,}:|https?\b\W)/i,
-  /(:|\b(https?|s?ftps?)\W*)\/\//i,
+  /(\w\w:|\b(https?|s?ftps?)\W*)\/\//i,
   /^[\w.-]+\.(com|se|net|org|uk|io|eu|nu|no|dk|fi)([/:]|$)/i,
   /^(([\w-]+\.){2,}[a-z]{2,}|(\d+\.){3}\d+)[/:]/i,
   // As scp takes it.
