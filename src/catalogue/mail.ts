@@ -30,7 +30,7 @@ export const MAIL = {
     'Nothing was sent, because another run is still going.',
     'Inget skickades, eftersom en annan körning fortfarande pågår.',
   ),
-  settings: say('Settings to correct', 'Inställningar att rätta'),
+  settings: say('Settings to look at', 'Inställningar att se över'),
   people: (added: number, changed: number, removed: number): Phrase =>
     say(
       `People: ${added} added, ${changed} changed, ${removed} removed.`,

@@ -35,8 +35,8 @@ const ADVICE: Partial<Record<ExitCode, Phrase>> = {
     'Kör "AdSync check" på servern, så provas anslutningen till AD, synkkontot och varje OU. Åtgärda felet och kör synken igen.',
   ),
   [Exit.skolon]: say(
-    'Run "AdSync check" on the server: it tries the way to Skolon.',
-    'Kör "AdSync check" på servern, så provas förbindelsen med Skolon. Kör sedan synken igen, och kontakta Skolon om felet kvarstår.',
+    'Run "AdSync check" on the server: it tries all that can be tried without an upload.',
+    'Kör "AdSync check" på servern, så provas allt som går att prova utan att skicka något. Kör sedan synken igen, och kontakta Skolon om felet kvarstår.',
   ),
   [Exit.locked]: say(
     'If the other run has hung, end it in Task Scheduler or Task Manager.',

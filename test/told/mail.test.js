@@ -134,6 +134,7 @@ describe('what a mail says', () => {
     expect(refused.text).toMatch(/Kör "AdSync check".*Tekniskt meddelande, på engelska: ”Run it again later/s);
     world.configure({ AD_ExcludeGroup: `CN=Hugo Dahl Saknas,${PUPILS}` });
     const [unread] = await world.mailsOf(3);
+    expect(unread.text).toMatch(/Inställningar att se över.*AD_ExcludeGroup/s);
     expect(all(refused) + all(unread)).not.toContain('Hugo');
   });
 

@@ -18,7 +18,7 @@ import type { Status } from '../status.ts';
 import type { Letter, Section } from './letter.ts';
 
 // A mail names no pupil. So it is made of counts and our own words, and quotes nothing that could hold a name: no
-// warning, no filter, and of an error that came once the directory was open, only the remedy.
+// warning, no filter, and of an error that came once the directory was open, only the remedy and the setting.
 
 const MAX_ITEMS = 12;
 
@@ -102,9 +102,9 @@ function deliveredSections({ changes }: Run, status: Status): Section[] {
   ];
 }
 
-function failureSections({ exitCode, details, remedy }: AdSyncError): Section[] {
+function failureSections({ exitCode, message, details, remedy }: AdSyncError): Section[] {
   return [
-    { heading: MAIL.settings, items: exitCode === Exit.usage ? few(details.flatMap(settingIn)) : [] },
+    { heading: MAIL.settings, items: few([message, ...(exitCode === Exit.usage ? details : [])].flatMap(settingIn)) },
     { heading: HEADINGS.whatToDo, paragraphs: [adviceFor(exitCode), quoted(remedy)] },
   ];
 }
