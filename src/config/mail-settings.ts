@@ -33,14 +33,17 @@ export function dotnetServer(reader: SettingsReader): SmtpServer | undefined {
     const host = text('host');
     if (!host) return undefined;
     const port = wholeNumber(1, 65535)(text('port') ?? '25', '');
+    const password = attributeOf(network, 'password') || undefined;
+    // A name that was left behind with no password must not silence a relay that needs neither.
+    const hasPassword = password !== undefined || reader.has('SmtpPassword');
     return {
       host,
       port,
       // 465 never speaks STARTTLS, whatever .NET would try.
       tls: port === 465 ? 'implicit' : isOn('enableSsl') ? 'required' : 'if-offered',
       // .NET then logs on as the process, and passes over the name. AdSync cannot, and tries with no logon.
-      user: isOn('defaultCredentials') ? undefined : text('userName'),
-      password: attributeOf(network, 'password') || undefined,
+      user: isOn('defaultCredentials') || !hasPassword ? undefined : text('userName'),
+      password,
       clientName: text('clientDomain'),
     };
   });

@@ -29,8 +29,9 @@ export async function checkTelling(config: Config, sendTest: boolean, found: Fou
 
 async function tryServer(mail: MailSettings, found: Found): Promise<void> {
   const { tryMailServer } = await import('../report/mail/smtp.ts');
-  const line = (await tryMailServer(mail)) ? 'over TLS' : 'without TLS, which it does not offer';
-  const what = mail.server.user ? `accepts the logon as ${mail.server.user}` : 'answers';
+  const { secure, allowsAuth } = await tryMailServer(mail);
+  const line = secure ? 'over TLS' : 'without TLS, which it does not offer';
+  const what = mail.server.user && allowsAuth ? `accepts the logon as ${mail.server.user}` : 'answers';
   found(pass('Mail', `${describeServer(mail.server)} ${what}, ${line}. Nothing was sent: --send-mail sends a test.`));
 }
 

@@ -69,6 +69,7 @@ describe('the mail server', () => {
 
   it.each([
     ['be silent', () => {}, 'timed out'],
+    ['be busy', (socket) => socket.end('421 Try again later\r\n'), 'could not take it just now'],
     ['hang up', (socket) => socket.destroy(), 'could not be used'],
     [
       'answer without end',
@@ -109,6 +110,15 @@ describe("the old config's <mailSettings>", () => {
     world.configure({ SmtpUrl: undefined }, inConfig(smtpSection(plain.port, 'enableSsl="True"')));
     expect(await warningOf(world)).toContain('does not give TLS');
     expect([world.smtp.connections, plain.mails]).toEqual([0, []]);
+  });
+
+  it.each([
+    ['a name with no password', `userName="${MAIL_USER}" password=""`, NO_TLS],
+    ['a logon that the relay does not offer', logOn, { disabledCommands: ['AUTH'] }],
+  ])('may still have %s', async (_, leftOver, smtp) => {
+    const world = await startMailWorld(OLD, { smtp });
+    world.configure({}, inConfig(smtpSection(world.smtp.port, leftOver)));
+    expect([(await world.mailsOf(0)).length, world.smtp.logons]).toEqual([1, []]);
   });
 
   it('is left alone without NotifyTo', async () => {

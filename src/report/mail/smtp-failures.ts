@@ -31,6 +31,8 @@ export function explainMailFailure(error: unknown, server: SmtpServer): AdSyncEr
 function classify(error: unknown, said: string, { user }: SmtpServer): [what: string, remedy: string] {
   const code = codeOf(error);
   if (error instanceof Silence) return [said, CHECK_ADDRESS];
+  if (/^4\d\d/.test(String((error as { responseCode?: number }).responseCode)) && code !== 'ETLS')
+    return [`could not take it just now (${said})`, 'If it stays, ask whoever runs the mail server.'];
   if (code === 'EAUTH')
     return [
       `refused the logon as ${user} (${said})`,

@@ -7,9 +7,9 @@ import { trustedContext } from '../../transport/trust.ts';
 import type { Message } from './letter.ts';
 import { explainMailFailure, partlyRefused, Silence } from './smtp-failures.ts';
 
-/** Connects and logs on, and sends nothing. Says whether the line was encrypted. */
-export function tryMailServer(settings: MailSettings): Promise<boolean> {
-  return withSession(settings, (connection) => Promise.resolve(connection.secure));
+/** Connects and logs on, and sends nothing. Says what the server offered. */
+export function tryMailServer(settings: MailSettings): Promise<{ secure: boolean; allowsAuth: boolean }> {
+  return withSession(settings, ({ secure, allowsAuth }) => Promise.resolve({ secure, allowsAuth }));
 }
 
 /** Throws unless it reached someone. If some recipients were refused, that is the result. */
@@ -41,7 +41,7 @@ async function withSession<T>(settings: MailSettings, work: (connection: SMTPCon
   try {
     await step(once(socket, 'connect'));
     await step(called((done) => connection.connect(done)));
-    if (user) await step(called((done) => connection.login({ user, pass: password }, done)));
+    if (user && connection.allowsAuth) await step(called((done) => connection.login({ user, pass: password }, done)));
     const result = await step(work(connection));
     connection.quit();
     return result;
