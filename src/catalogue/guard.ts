@@ -98,14 +98,14 @@ export const GUARD = {
     const which = listed(names, 20);
     return say(
       `Nobody has ${which.en} now, though more than ten had last time. Check what the account may read: ${connection}`,
-      `Ingen har ${which.sv} längre, trots att fler än tio hade det förra gången. Kontrollera vad kontot får läsa: ${connection}`,
+      `Ingen har ${which.sv} längre, trots att fler än tio hade det förra gången. Kontrollera vad synkkontot får läsa. Anslutning, på engelska: ”${connection}”`,
     );
   },
   marksGone: (names: readonly string[], connection: string): Phrase => {
     const which = listed(names, 20);
     return say(
       `Nobody has ${which.en} now, and people would be added whom it may have kept out. Before you approve, check that the account may still read it: ${connection}`,
-      `Ingen har ${which.sv} längre, och personer som det kan ha hållit utanför skulle läggas till. Kontrollera att kontot fortfarande får läsa det innan du godkänner: ${connection}`,
+      `Ingen har ${which.sv} längre, och personer som det kan ha hållit utanför skulle läggas till. Kontrollera att synkkontot fortfarande får läsa det innan du godkänner. Anslutning, på engelska: ”${connection}”`,
     );
   },
   cannotHold: say(
@@ -115,7 +115,7 @@ export const GUARD = {
 
   stopped: say(
     'The guard stopped the sync, since Skolon deletes whoever is missing from it.',
-    'Skyddet stoppade synken, eftersom Skolon raderar den som saknas i den.',
+    'Skyddet stoppade synken, eftersom Skolon raderar alla som saknas i leveransen.',
   ),
   holding: (since: string, days: number): Phrase => {
     const long = days ? counted(days, 'day') : say('less than a day', 'mindre än en dag');

@@ -34,7 +34,7 @@ export const MAIL = {
   people: (added: number, changed: number, removed: number): Phrase =>
     say(
       `People: ${added} added, ${changed} changed, ${removed} removed.`,
-      `Personer: ${added} nya, ${changed} ändrade, ${removed} borttagna.`,
+      `Personer: ${added} läggs till, ${changed} ändras och ${removed} tas bort.`,
     ),
   problem: (title: Phrase, count: number, fresh: number): Phrase =>
     say(

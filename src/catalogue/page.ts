@@ -15,7 +15,7 @@ export const PAGE = {
   footer: (version: string, log: string): Phrase =>
     say(
       `AdSync ${version}. Log: ${log}. This report names pupils: keep it as you keep the directory.`,
-      `AdSync ${version}. Logg: ${log}. Rapporten nämner elever vid namn: skydda den lika väl som katalogen.`,
+      `AdSync ${version}. Logg: ${log}. Rapporten nämner elever vid namn: skydda den lika väl som AD.`,
     ),
 };
 
@@ -75,7 +75,7 @@ export const BASELINE = {
   changed: (since: Phrase, added: number, removed: number): Phrase =>
     say(
       `Since ${since.en} (memberships: ${added} added, ${removed} removed):`,
-      `Jämfört med ${since.sv} (medlemskap: ${added} nya, ${removed} borttagna):`,
+      `Jämfört med ${since.sv} (medlemskap: ${added} läggs till, ${removed} tas bort):`,
     ),
   unchanged: (since: Phrase): Phrase => say(`No changes since ${since.en}.`, `Inga ändringar jämfört med ${since.sv}.`),
   onlyWithheld: say(

@@ -22,7 +22,7 @@ export const SUMMARY = {
   ),
   directory: say(
     'Nothing was sent, because the directory could not be read whole: mend the cause and run the sync again.',
-    'Inget skickades, eftersom katalogen inte gick att läsa i sin helhet: åtgärda orsaken och kör synken igen.',
+    'Inget skickades, eftersom AD inte gick att läsa i sin helhet: åtgärda orsaken och kör synken igen.',
   ),
   delivery: say(
     'The roster was not confirmed as received: mend the cause and run the sync again.',
