@@ -25,13 +25,13 @@ export interface Memory {
   readonly hold?: Hold;
 }
 
-interface Hold {
+export interface Hold {
   readonly since: string;
-  /** The populations as they were when it began, so that newcomers cannot make a loss look small. */
+  /** The populations as they were when it began. */
   readonly sizes: Readonly<Record<string, number>>;
-  /** How many additions or memberships it began with. */
-  readonly counts: Readonly<Record<string, number>>;
-  /** Those whose cause broke the rule by itself. They stay held, however many of the others are mended. */
+  /** How many additions or memberships it began with, and the SIDs of those that are not yet mended. */
+  readonly batches: Readonly<Record<string, { readonly count: number; readonly ids: readonly string[] }>>;
+  /** The SIDs of those who stay held, however many of the others are mended. */
   readonly firm: readonly string[];
 }
 

@@ -1,10 +1,11 @@
-import { getOrAdd, groupBy, sumOf } from '../base/collections.ts';
+import { getOrAdd, sumOf } from '../base/collections.ts';
 import { GUARD, type Share } from '../catalogue/guard.ts';
 import { NOUNS } from '../catalogue/nouns.ts';
 import { Phrase } from '../catalogue/phrase.ts';
 import { type Role, ROLES } from '../roster/model.ts';
 import { type Case, isTooMany, type Objection } from './case.ts';
 import { changeKey, type Difference, losesAccount } from './diff.ts';
+import { HoldMemory } from './hold-memory.ts';
 import type { Population } from './populations.ts';
 
 /** A population that breaks the rule, with those who make it so. */
@@ -14,12 +15,23 @@ interface Breach {
   readonly people: readonly Difference[];
 }
 
+/** Additions or memberships. They have no cause to tell the wrong ones by. */
+interface Batch {
+  readonly code: 'additions' | 'memberships';
+  readonly key: string;
+  readonly people: readonly Difference[];
+  readonly countIn: (people: readonly Difference[]) => number;
+  readonly before: number;
+  readonly limit: number;
+  readonly text: (count: number, size: number, limit: number) => Phrase;
+}
+
+/** So many of a batch may be the ordinary changes of that night, which nobody will mend. */
+const BYSTANDER_PERCENT = 10;
+
 /** Holds a night's changes against the one rule, in every population. Approved changes count as already made. */
 export class Rules {
-  /** For the next night, if this one is held. */
-  readonly sizes: Record<string, number> = {};
-  readonly counts: Record<string, number> = {};
-  readonly firm = new Set<string>();
+  readonly memory: HoldMemory;
   private readonly open: Difference[] = [];
   private readonly excluded: Difference[] = [];
   private readonly approvedLosses: Map<Population, Difference[]>;
@@ -27,6 +39,7 @@ export class Rules {
 
   constructor(private readonly night: Case) {
     const { diff, approved, causes } = night;
+    this.memory = new HoldMemory(night);
     const passed: Difference[] = [];
     for (const each of diff.people) {
       if (approved.size && approved.has(changeKey(each, diff))) passed.push(each);
@@ -84,25 +97,18 @@ export class Rules {
   }
 
   private sizeOf(population: Population): number {
-    return this.frozen(population.key, population.before.all - (this.approvedLosses.get(population)?.length ?? 0));
-  }
-
-  private frozen(key: string, size: number): number {
-    return Math.min(size, this.night.memory.hold?.sizes[key] ?? size);
+    return this.memory.sizeOf(
+      population.key,
+      population.before.all - (this.approvedLosses.get(population)?.length ?? 0),
+    );
   }
 
   private remember(
     { population, size, people }: Breach,
     isFirm = (count: number): boolean => this.losesTooMany(count, size),
   ): void {
-    this.sizes[population.key] = size;
-    for (const alike of groupBy(people, (each) => this.night.causes.of(each).text.en).values()) {
-      if (isFirm(alike.length)) for (const each of alike) this.firm.add(this.firmKey(each));
-    }
-  }
-
-  private firmKey(difference: Difference): string {
-    return `${difference.id} ${this.night.causes.of(difference).code}`;
+    this.memory.keepSize(population.key, size);
+    this.memory.keepLosses(people, isFirm);
   }
 
   private object(code: Objection['code'], text: Phrase, people: readonly Difference[]): Objection {
@@ -157,48 +163,54 @@ export class Rules {
   }
 
   private stillHeld(): Objection[] {
-    const firm = new Set(this.night.limits.people < 100 ? this.night.memory.hold?.firm : []);
-    const people = firm.size ? this.open.filter((each) => each.loss && firm.has(this.firmKey(each))) : [];
-    for (const each of people) this.firm.add(this.firmKey(each));
-    const rest = people.filter((each) => !this.covered.has(each));
+    const rest = this.memory.stillLost(this.open).filter((each) => !this.covered.has(each));
     return rest.length ? [this.object('held', GUARD.stillHeld(rest.length), rest)] : [];
-  }
-
-  /** These have no cause to tell the wrong ones by, so once they are held they stay so until most of them are mended. */
-  private changesTooMany(key: string, count: number, size: number, percent: number): boolean {
-    const held = this.night.memory.hold?.counts[key];
-    const tooMany = isTooMany(count, size, percent) || (held !== undefined && isTooMany(count, held, 50));
-    if (tooMany) this.counts[key] = held ?? count;
-    return tooMany;
   }
 
   private memberships(): Objection[] {
     const { diff, limits, baseline } = this.night;
-    const people = this.open.filter((each) => each.left.length && !this.covered.has(each));
-    const [left, size] = [sumOf(people, ({ left }) => left.length), this.frozen('memberships', diff.membershipsBefore)];
-    if (
-      baseline.kind === 'listed' ||
-      limits.memberships === 100 ||
-      !this.changesTooMany('memberships', left, size, limits.memberships)
-    )
-      return [];
-    this.sizes.memberships = size;
-    return [this.object('memberships', GUARD.memberships(left, size, limits.memberships), people)];
+    if (baseline.kind === 'listed' || limits.memberships === 100) return [];
+    return this.judgeBatch({
+      code: 'memberships',
+      key: 'memberships',
+      people: this.open.filter((each) => each.left.length && !this.covered.has(each)),
+      countIn: (people) => sumOf(people, ({ left }) => left.length),
+      before: diff.membershipsBefore,
+      limit: limits.memberships,
+      text: GUARD.memberships,
+    });
   }
 
   private additions(): Objection[] {
     const { diff, limits } = this.night;
-    const limit = limits.additions;
-    if (limit === undefined) return [];
     return ['everyone', ...ROLES.map((role) => `role ${role}`)].flatMap((key) => {
       const population = diff.populations.get(key);
-      const people = this.open.filter((each) => isAddedTo(each, population?.role));
-      if (!population || !this.changesTooMany(`additions ${key}`, people.length, population.before.all, limit))
-        return [];
-      return this.uncovered([{ population, people, size: population.before.all }]).map((breach) =>
-        this.object('additions', GUARD.additions(shareOf(breach), limit), people),
-      );
+      if (!population || limits.additions === undefined) return [];
+      return this.judgeBatch({
+        code: 'additions',
+        key: `additions ${key}`,
+        people: this.open.filter((each) => isAddedTo(each, population.role)),
+        countIn: ({ length }) => length,
+        before: population.before.all,
+        limit: limits.additions,
+        text: (part, whole, limit) => GUARD.additions({ part, whole, who: population.who }, limit),
+      });
     });
+  }
+
+  /** Those that a hold began with stay held until nearly all are mended, or the limit is raised to let them through. */
+  private judgeBatch({ code, key, people, countIn, before, limit, text }: Batch): Objection[] {
+    const [count, size] = [countIn(people), this.memory.sizeOf(key, before)];
+    const first = this.memory.batchOf(key, people);
+    const breaksRule = isTooMany(count, size, limit);
+    const lingers =
+      isTooMany(first.count, size, limit) && isTooMany(countIn(first.remaining), first.count, BYSTANDER_PERCENT);
+    if (!breaksRule && !lingers) return [];
+    this.memory.keepSize(key, size);
+    this.memory.keepBatch(key, lingers ? first.count : count, lingers ? first.remaining : people);
+    const held = breaksRule ? people : first.remaining;
+    if (held.every((each) => this.covered.has(each))) return [];
+    return [this.object(code, breaksRule ? text(count, size, limit) : GUARD.stillHeld(held.length), held)];
   }
 }
 

@@ -35,13 +35,7 @@ export function judge(night: Case, force: boolean): Verdict {
     objections.push({ code: 'cannot-hold', text: GUARD.cannotHold, people: [] });
 
   const { graced, grace } = giveGrace(night, withheld, action === 'hold');
-  const hold = action === 'hold' &&
-    rules && {
-      since: night.memory.hold?.since ?? night.now,
-      sizes: rules.sizes,
-      counts: rules.counts,
-      firm: [...rules.firm],
-    };
+  const hold = action === 'hold' && rules?.memory.forNextNight();
   return {
     action,
     objections,

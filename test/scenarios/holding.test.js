@@ -88,13 +88,53 @@ describe('a hold', () => {
     expect(second).toBe(first);
   });
 
-  it('keeps additions waiting until most of them are mended', async () => {
+  it.each([
+    ['many OUs', (world, dn, place) => world.tree.move(dn, world.addOu(`OU=K${place},OU=Slutat`))],
+    ['two causes', (world, dn, place) => (place % 2 ? world.tree.move(dn, GONE) : world.tree.remove(dn))],
+  ])('is not worn down when its people went to %s, none of which is too many alone', async (_, lose) => {
+    const world = await twoSchools(HOLD);
+    const lost = world.made.map((dn, place) => lose(world, dn, place));
+    await expectHeld(world, ['school-removals']);
+    moveAll(world, [lost[1], lost[3]], PUPILS);
+    await expectHeld(world, ['held']);
+    expect(world.status().withheld.people).toBe(10);
+  });
+
+  it('keeps those whom a tidying script deletes meanwhile', async () => {
+    const world = await twoSchools(HOLD);
+    const moved = moveAll(world, world.made, GONE);
+    await expectHeld(world, ['school-removals']);
+    moveAll(world, moved.splice(0, 9), PUPILS);
+    for (const dn of moved) world.tree.remove(dn);
+    expect(await expectHeld(world, ['held'])).toContain('3 deleted from AD');
+  });
+
+  it('keeps a small school that is gone when one newcomer is put there', async () => {
+    const atBy = { department: 'BY', division: 'BY-1' };
+    const world = await afterFirstNight({ ...HOLD, Schools: undefined }, (each) => each.addPupils(4, atBy));
+    world.made.forEach((dn, place) => world.tree.move(dn, world.addOu(`OU=Fel${place}`)));
+    await expectHeld(world, ['school-gone']);
+    world.addPupils(1, atBy);
+    await expectHeld(world, ['held']);
+  });
+
+  it('keeps additions waiting until all but a few are mended, and then no others', async () => {
     const world = await afterFirstNight({ ...HOLD, MaxAdditionPercent: 100 });
     const added = world.addPupils(23);
     await expectHeld(world, ['additions']);
+    for (const dn of added.splice(0, 12)) world.tree.remove(dn);
+    expect(await expectHeld(world, ['additions'])).toContain('neither mended nor approved for 11 people');
     for (const dn of added.splice(0, 10)) world.tree.remove(dn);
+    world.addPupils(14);
+    await world.expectExit(0);
+    await expectFresh(world);
+  });
+
+  it('lets additions through when the limit is raised above them', async () => {
+    const world = await afterFirstNight({ ...HOLD, MaxAdditionPercent: 25 });
+    world.addPupils(15);
     await expectHeld(world, ['additions']);
-    for (const dn of added.splice(0, 2)) world.tree.remove(dn);
+    world.configure({ MaxAdditionPercent: 100 });
     await world.expectExit(0);
   });
 
