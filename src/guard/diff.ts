@@ -1,5 +1,5 @@
 import { count, type Population, populationsIn } from './populations.ts';
-import { checksum, hasEmail, type Snapshot, type SnapshotPerson } from './snapshot.ts';
+import { hasEmail, type Snapshot, type SnapshotPerson } from './snapshot.ts';
 
 /** One person who is not the same tonight as in the last delivery. */
 export interface Difference {
@@ -96,9 +96,17 @@ export function losesAccount({ loss }: Difference): boolean {
 }
 
 /** Equal on any night for the same change to the same person, which is what an approval lets through. */
-export function changeKey({ id, was, is, left, loss }: Difference, { before }: Diff): string {
+export function changeKey({ id, was, is, left, joined, loss }: Difference, { before, after }: Diff): string {
   if (!was) return `add ${id} ${is?.role}`;
-  return loss ? `${loss} ${id}` : `leave ${id} ${checksum(left.map((place) => before.groups[place]?.id))}`;
+  if (!is) return `gone ${id}`;
+  // Joining one more teaching group loses nothing, and timetables fill up from day to day.
+  const joins = joined.map((place) => (after.groups[place]?.kind === 'class' ? after.groups[place].id : 'group'));
+  return JSON.stringify([
+    ...[id, loss, is.role],
+    left.map((place) => before.groups[place]?.id),
+    [...new Set(joins)],
+    is.schools.map((place) => after.schools[place]?.id),
+  ]);
 }
 
 /** Walks two lists that are sorted by id, side by side. */

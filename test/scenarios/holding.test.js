@@ -299,6 +299,22 @@ describe.each(['stop', 'hold'])('approve, with %s', (OnGuard) => {
   });
 });
 
+it.each([
+  ['a cleared class', { division: undefined }, 'memberships'],
+  ['another school', { department: 'FEL', division: 'FEL-9A' }, 'school-gone'],
+])('does not let %s through on an approved change of class', async (_, later, code) => {
+  const inClass = (name) => ({ department: 'NY', division: `NY-${name}`, departmentNumber: 'NY-Idrott' });
+  const world = await afterFirstNight({ Schools: undefined }, (each) => each.addPupils(60, inClass('8A')));
+  const setAll = (attributes) => world.made.forEach((dn) => world.tree.set(dn, attributes));
+  setAll(inClass('9A'));
+  await expectStopped(world, ['memberships']);
+  await approve(world);
+  setAll({ departmentNumber: 'FEL-Idrott,NY-Idrott', ...later });
+  await expectStopped(world, [code]);
+  setAll(inClass('9A'));
+  await world.expectExit(0);
+});
+
 it('approves an unusable state only for the roster that was shown', async () => {
   const world = await afterFirstNight(HOLD);
   writeFileSync(world.statePath, 'trasig');
