@@ -48,7 +48,8 @@ export function decide(found: Survey, known: LastKnown, settings: SyncSettings, 
       since: verdict.memory.hold?.since,
       ...noticeOf(verdict, run.startedAt),
     };
-  writePending(settings.log.folder, pendingOf(night, verdict, run));
+  // A forced dry run settles nothing, so what waits for approval still does.
+  if (!(run.options.dryRun && run.options.force)) writePending(settings.log.folder, pendingOf(night, verdict, run));
   const withRecords = night.onGuard === 'hold' || night.graceDays > 0;
   return { memory: verdict.memory, roster, snapshot: { ...snapshot, people: () => snapshot.people(withRecords) } };
 }

@@ -237,6 +237,7 @@ describe.each(['stop', 'hold'])('approve, with %s', (OnGuard) => {
     await world.expectExit(5, ['--dry-run']);
     for (const input of ['', '\n', 'nej\n']) await world.expectExit(2, ['approve'], { input });
     await world.expectExit(5, ['--dry-run']);
+    await world.expectExit(0, ['--dry-run', '--force']);
     expect((await world.expectExit(0, ['approve'], { input: 'ja\n' })).stdout).toMatch(
       /12 moved to OU=Slutat\n {2}Elev Nr131: pupil at SJO/,
     );
