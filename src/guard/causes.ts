@@ -5,7 +5,7 @@ import type { ProblemCode } from '../catalogue/problems.ts';
 import type { BuiltRoster } from '../roster/build/builder.ts';
 import { fullName, type Person, type Role, type Roster } from '../roster/model.ts';
 import type { Whereabouts } from '../roster/whereabouts.ts';
-import type { Diff, Difference } from './diff.ts';
+import { type Diff, type Difference, losesAccount } from './diff.ts';
 import { checksum, type SnapshotPerson } from './snapshot.ts';
 
 /** What was found when someone who would lose their account was looked up again. */
@@ -65,10 +65,14 @@ function causeAt(whereabouts: Whereabouts, role: Role): Cause | undefined {
   }
 }
 
+function givesUpAddress(difference: Difference): boolean {
+  return losesAccount(difference) && difference.is?.details[0] !== difference.was?.details[0];
+}
+
 /** Without a record there is only a short checksum of the old address, so a part of the name must agree as well. */
 function findSuccessors(people: readonly Difference[], lookUp: LookUp, roster: Roster): Map<Difference, Difference> {
   const successors = new Map<Difference, Difference>();
-  const gone = people.filter(({ id, loss }) => loss === 'gone' && lookUp.get(id)?.code !== 'excluded');
+  const gone = people.filter((each) => givesUpAddress(each) && lookUp.get(each.id)?.code !== 'excluded');
   const added = new Map(gone.length ? people.filter(({ was }) => !was).map((each) => [each.id, each]) : []);
   const newcomers = roster.people.filter(({ id, email }) => email && added.has(id));
   const byAddress = new Map(newcomers.map((person) => [fold(person.email ?? ''), person]));

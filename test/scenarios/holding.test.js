@@ -204,6 +204,14 @@ describe('grace (fault 58)', () => {
     expect(await world.json([])).toMatchObject({ inGrace: 0, changes: { accountsLost: 5 } });
   });
 
+  it('is not for someone whose address has gone to a new account, which Skolon would get twice', async () => {
+    const world = await afterFirstNight({ GraceDays: 7 }, (each) => each.addUser('Anna Berg'));
+    world.tree.set(world.made, { mail: undefined });
+    world.addUser('Anna Berg2', { mail: 'anna.berg@exempelby.example' });
+    expect(await world.json([])).toMatchObject({ inGrace: 0, changes: { causes: [{ code: 'recreated' }] } });
+    await expectFresh(world);
+  });
+
   it("is not for someone who was moved out of their school's OU", async () => {
     const settings = {
       GraceDays: 7,
