@@ -25,12 +25,14 @@ export function withoutChanges(roster: Roster, before: Snapshot, undone: readonl
 class Places {
   readonly schools: Map<string, School>;
   readonly groups: Map<string, Group>;
+  private readonly schoolsTonight: ReadonlySet<School>;
 
   constructor(
     { schools, groups }: Roster,
     private readonly before: Snapshot,
   ) {
     this.schools = new Map(schools.map((school) => [school.id, school]));
+    this.schoolsTonight = new Set(schools);
     this.groups = new Map(groups.map((group) => [group.id, group]));
   }
 
@@ -40,8 +42,12 @@ class Places {
   }
 
   group(place: number): Group {
-    const { id, kind, name, school } = this.before.groups[place] as SnapshotGroup;
-    return getOrAdd(this.groups, id, () => ({ id, kind, name, school: this.school(school), members: [] }));
+    const { id, kind, name, school: at } = this.before.groups[place] as SnapshotGroup;
+    const school = this.school(at);
+    const group = getOrAdd(this.groups, id, () => ({ id, kind, name, school, members: [] }));
+    // A group object keeps its id under a new school id, and a school that is brought back must have its groups.
+    if (!this.schoolsTonight.has(school)) group.school = school;
+    return group;
   }
 }
 

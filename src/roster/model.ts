@@ -47,7 +47,7 @@ export interface Group {
   readonly id: string;
   readonly kind: GroupKind;
   name: string;
-  readonly school: School;
+  school: School;
   readonly members: Person[];
 }
 

@@ -61,6 +61,19 @@ describe('a hold', () => {
     },
   );
 
+  it('keeps group objects with a school whose id has been changed', async () => {
+    const world = await afterFirstNight(HOLD, undefined, { sample: 'model2' });
+    for (const { dn, attributes } of world.tree.under(DOMAIN))
+      world.tree.set(dn, {
+        department: attributes.get('department')?.values.map((id) => String(id).replace('SJO', 'SJO2')),
+      });
+    for (const [key, value] of Object.entries(world.settings).filter(([key]) => key.startsWith('School.SJO.')))
+      world.configure({ [key]: undefined, [key.replace('SJO', 'SJO2')]: value });
+    await expectHeld(world, ['school-gone']);
+    const [first, second] = world.receiver.uploads.map(withoutTimestamp);
+    expect(second).toBe(first);
+  });
+
   it('is worn down neither by newcomers nor by a part being mended, and holds no bystander afterwards', async () => {
     const world = await twoSchools(HOLD);
     const moved = moveAll(world, world.made, GONE);
