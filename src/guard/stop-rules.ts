@@ -34,8 +34,13 @@ function* firstNight({ baseline, diff, roles, limits }: Case): Generator<Objecti
     yield stop(
       'memberships',
       GUARD.memberships(fewer, baseline.memberships, limits.memberships),
-      `listed memberships ${fewer}`,
+      ...upTo(Math.ceil((fewer * 100) / baseline.memberships)).map((percent) => `listed memberships ${percent}`),
     );
+}
+
+/** The count changes with each newcomer, so an approval is of any loss up to the whole percent that was shown. */
+function upTo(last: number): number[] {
+  return Array.from({ length: last }, (_, index) => index + 1);
 }
 
 function standing({ id, is }: Difference): string {

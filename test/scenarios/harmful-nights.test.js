@@ -210,6 +210,18 @@ describe('the first night', () => {
     expect(world.lastUpload().people).toHaveLength(SAMPLE_PEOPLE);
   });
 
+  it('lets fewer memberships through once approved, though a newcomer has come, but no further loss', async () => {
+    const world = await withValidationFile({ MaxMembershipRemovalPercent: 20 });
+    world.configure({ AD_GroupAttribute: undefined });
+    await expectStopped(world, ['memberships']);
+    await world.expectExit(0, ['approve', '--yes']);
+    for (const dn of world.made.slice(0, 3)) world.tree.remove(dn);
+    await expectStopped(world, ['memberships']);
+    await world.expectExit(0, ['approve', '--yes']);
+    world.addUser('Ny Elev');
+    await world.expectExit(0);
+  });
+
   it('is stopped by too few memberships, and names nobody in the file who is excluded', async () => {
     const world = await withValidationFile({ MaxMembershipRemovalPercent: 20 });
     world.tree.move(`CN=Elsa Lind,${PUPILS}`, world.addOu('OU=Skydd'));
