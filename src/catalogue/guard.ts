@@ -101,11 +101,11 @@ export const GUARD = {
       `Ingen har ${which.sv} längre, trots att fler än tio hade det förra gången. Kontrollera vad synkkontot får läsa. Anslutning, på engelska: ”${connection}”`,
     );
   },
-  marksGone: (names: readonly string[], connection: string): Phrase => {
-    const which = listed(names, 20);
+  marksGone: (names: readonly string[], added: number, connection: string): Phrase => {
+    const [which, people] = [listed(names, 20), counted(added, 'person')];
     return say(
-      `Nobody has ${which.en} now, and people would be added whom it may have kept out. Before you approve, check that the account may still read it: ${connection}`,
-      `Ingen har ${which.sv} längre, och personer som det kan ha hållit utanför skulle läggas till. Kontrollera att synkkontot fortfarande får läsa det innan du godkänner. Anslutning, på engelska: ”${connection}”`,
+      `Nobody has ${which.en} now, and ${people.en} would be added whom it may have kept out. Before you approve, check that the account may still read it: ${connection}`,
+      `Ingen har ${which.sv} längre, och ${people.sv} som det kan ha hållit utanför skulle läggas till. Kontrollera att synkkontot fortfarande får läsa det innan du godkänner. Anslutning, på engelska: ”${connection}”`,
     );
   },
   cannotHold: say(

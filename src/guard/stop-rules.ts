@@ -14,7 +14,7 @@ export function stopObjections(night: Case): Objection[] {
   return objections.filter(({ keys = [] }) => !keys.every((key) => night.approved.has(key)));
 }
 
-function stop(code: Objection['code'], text: Phrase, ...keys: string[]): Objection {
+function stop(code: Objection['code'], text: Phrase, keys: readonly string[]): Objection {
   return { code, text, keys, people: [], stops: true };
 }
 
@@ -22,10 +22,10 @@ function* firstNight({ baseline, diff, roles, limits }: Case): Generator<Objecti
   const after = (key: string): Population['after'] | undefined => diff.populations.get(key)?.after;
   // With nothing to compare with, an approval is for exactly these people, as they stand.
   if (baseline.kind === 'unusable')
-    yield stop('state', baseline.reason, `state ${checksum(diff.people.map(standing))}`);
+    yield stop('state', baseline.reason, [`state ${checksum(diff.people.map(standing))}`]);
   for (const role of roles.filter((configured) => !after(`role ${configured}`)?.all))
-    yield stop('role-empty', GUARD.roleEmpty(NOUNS[role].many), `role-empty ${role}`);
-  if (!after('everyone')?.imported) yield stop('no-groups', GUARD.noGroups, 'no-groups');
+    yield stop('role-empty', GUARD.roleEmpty(NOUNS[role].many), [`role-empty ${role}`]);
+  if (!after('everyone')?.imported) yield stop('no-groups', GUARD.noGroups, ['no-groups']);
 
   // The validation file tells how large each group is, but not who is in it.
   if (baseline.kind !== 'listed' || !baseline.memberships) return;
@@ -34,7 +34,7 @@ function* firstNight({ baseline, diff, roles, limits }: Case): Generator<Objecti
     yield stop(
       'memberships',
       GUARD.memberships(fewer, baseline.memberships, limits.memberships),
-      ...upTo(Math.ceil((fewer * 100) / baseline.memberships)).map((percent) => `listed memberships ${percent}`),
+      upTo(Math.ceil((fewer * 100) / baseline.memberships)).map((percent) => `listed memberships ${percent}`),
     );
 }
 
@@ -53,12 +53,15 @@ function goneAttributes(night: Case): Objection[] {
   const gone = [...attributes.keys()].filter((name) => !attributes.get(name) && holdersBefore(name));
   const common = gone.filter((name) => holdersBefore(name) > ALWAYS_ALLOWED);
   // Protected identities are few. If their mark has become unreadable, they are among those who are added tonight.
-  const marks = diff.people.some(({ was }) => !was)
-    ? gone.filter((name) => negatedAttributes.has(name) && !common.includes(name))
-    : [];
-  const about = (names: readonly string[], text: typeof GUARD.attributesGone): Objection[] =>
-    names.length
-      ? [stop('attribute-gone', text(names, connection), ...names.map((name) => `attribute ${name.toLowerCase()}`))]
-      : [];
-  return [...about(common, GUARD.attributesGone), ...about(marks, GUARD.marksGone)];
+  const marks = gone.filter((name) => negatedAttributes.has(name));
+  const added = marks.length ? diff.people.filter(({ was }) => !was) : [];
+  const plain = common.filter((name) => !added.length || !marks.includes(name));
+  const keysOf = (names: readonly string[]): string[] => names.map((name) => `attribute ${name.toLowerCase()}`);
+  const objections: Objection[] = [];
+  if (plain.length) objections.push(stop('attribute-gone', GUARD.attributesGone(plain, connection), keysOf(plain)));
+  if (added.length) {
+    const keys = [...keysOf(marks), ...added.map(({ id }) => `unmarked ${id}`)];
+    objections.push(stop('attribute-gone', GUARD.marksGone(marks, added.length, connection), keys));
+  }
+  return objections;
 }

@@ -282,7 +282,9 @@ describe('a negated clause', () => {
     it('stops every night while its attribute is unreadable', async () => {
       const world = await afterKeepingOneOut();
       hide(world, world.made, 'info');
-      expect(await expectStopped(world, ['attribute-gone'])).toContain('whom it may have kept out');
+      expect(await expectStopped(world, ['attribute-gone'])).toContain(
+        '1 person would be added whom it may have kept out',
+      );
       await expectStopped(world, ['attribute-gone']);
     });
 
@@ -291,6 +293,9 @@ describe('a negated clause', () => {
       world.tree.set(world.made, { info: [] });
       await expectStopped(world, ['attribute-gone']);
       await world.expectExit(0, ['approve', '--yes']);
+      const later = world.addUser('Hemlig Senare');
+      await expectStopped(world, ['attribute-gone']);
+      world.tree.remove(later);
       await world.expectExit(0);
       expect(world.lastUpload().names).toContain('Hemlig Elev');
     });
