@@ -2,7 +2,8 @@ import { DETAILS } from '../catalogue/details.ts';
 import { Phrase } from '../catalogue/phrase.ts';
 import { type Entry, textOf, textsOf, valuesOf } from './entry.ts';
 
-const EMAIL = /^[^\s@<>,;:]+@[^\s@<>,;:]+$/;
+/** A script that lacks the names makes .@kommun.se. */
+const EMAIL = /^(?![._-]+@)[^\s@<>,;:]+@[^\s@<>,;:]+$/;
 const POSTAL_SYNTAX = ['postaladdress', 'homepostaladdress', 'registeredaddress'];
 
 type Invalid = (detail: Phrase) => void;

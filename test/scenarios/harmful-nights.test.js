@@ -44,6 +44,12 @@ describe('one rule, over every population', () => {
     expect((await world.json([])).changes).toMatchObject({ people: { changed: 15 }, accountsLost: 0 });
   });
 
+  it('counts an address that a script has made from no name as none', async () => {
+    const world = await afterFirstNight();
+    for (const { dn } of world.tree.under(PUPILS)) world.tree.set(dn, { mail: '.@exempelby.example' });
+    expect(await expectStopped(world, ['removals'])).toContain('16 with no e-mail address');
+  });
+
   it('counts a lost e-mail address as a lost account (fault 54)', async () => {
     const world = await afterFirstNight({ GraceDays: 7 });
     for (const { dn } of world.tree.under(PUPILS)) world.tree.set(dn, { mail: undefined });
