@@ -10,6 +10,7 @@ import { withoutChanges } from '../guard/hold.ts';
 import { noticeOf, reasonsFor } from '../guard/reasons.ts';
 import { type Snapshot, snapshotOf } from '../guard/snapshot.ts';
 import { type Pending, readApproved, writePending } from '../guard/state/approval.ts';
+import { writeStillExcluded } from '../guard/state/excluded.ts';
 import { judge, undoneBy, type Verdict } from '../guard/verdict.ts';
 import { causeJson } from '../report/changes-json.ts';
 import { Run } from '../report/run.ts';
@@ -50,6 +51,8 @@ export function decide(found: Survey, known: LastKnown, settings: SyncSettings, 
     };
   // A forced dry run settles nothing, so what waits for approval still does.
   if (!(run.options.dryRun && run.options.force)) writePending(settings.log.folder, pendingOf(night, verdict, run));
+  const excluded = [...found.lookUp].flatMap(([id, { code }]) => (code === 'excluded' ? id : []));
+  writeStillExcluded(settings.log.folder, excluded);
   const withRecords = night.onGuard === 'hold' || night.graceDays > 0;
   return { memory: verdict.memory, roster, snapshot: { ...snapshot, people: () => snapshot.people(withRecords) } };
 }

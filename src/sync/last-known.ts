@@ -9,6 +9,7 @@ import { traceAddresses } from '../directory/trace.ts';
 import type { Baseline, Memory } from '../guard/case.ts';
 import { addressesOf, listedSnapshot, sidsByAddress } from '../guard/listed.ts';
 import { EMPTY_SNAPSHOT, type Snapshot, snapshotOf } from '../guard/snapshot.ts';
+import { readStillExcluded } from '../guard/state/excluded.ts';
 import { deliveredOf, readState } from '../guard/state/file.ts';
 import { firstOf } from '../roster/entry.ts';
 import type { Roster } from '../roster/model.ts';
@@ -20,6 +21,8 @@ export interface LastKnown {
   readonly memory: Memory;
   readonly deliveredAt?: string;
   readonly delivered: Delivered;
+  /** The SIDs of those in Skolon whom an earlier run found to be excluded. */
+  readonly excluded: Pick<ReadonlySet<string>, 'has'>;
   /** The file knows people by address, so it takes tonight's roster and the directory to tell who they are. */
   snapshot(roster: Roster, searcher: Searcher, gate: Gate): Snapshot | Promise<Snapshot>;
 }
@@ -37,6 +40,7 @@ export async function readLastKnown(
     memory: state.memory,
     deliveredAt: state.deliveredAt,
     delivered: deliveredOf(() => state.snapshot),
+    excluded: readStillExcluded(folder),
     snapshot: () => state.snapshot,
   };
 }
@@ -56,6 +60,7 @@ async function fromValidationFiles(paths: readonly string[]): Promise<LastKnown>
     baseline: { kind: 'listed', memberships },
     memory: {},
     delivered: deliveredOf(() => EMPTY_SNAPSHOT),
+    excluded: new Set(),
     async snapshot(roster, searcher, gate) {
       const sids = sidsByAddress(roster);
       const unknown = users.map(addressesOf).filter((addresses) => !addresses.some((address) => sids.has(address)));

@@ -1,11 +1,11 @@
 import { isSid } from '../base/sid.ts';
-import { countOf } from '../base/text.ts';
+import { countOf, fold } from '../base/text.ts';
 import { PROBLEM_KINDS } from '../catalogue/problems.ts';
 import { incomplete } from '../directory/client/failures.ts';
 import { Gate } from '../directory/gate.ts';
 import { readRoster, type Straggler } from '../directory/read-roster.ts';
 import { Searcher } from '../directory/searcher.ts';
-import { type Traced, traceSids } from '../directory/trace.ts';
+import { type Traced, traceAddresses, traceSids } from '../directory/trace.ts';
 import type { LookUp } from '../guard/causes.ts';
 import { type Diff, type Difference, diffSnapshots, losesAccount } from '../guard/diff.ts';
 import { snapshotOf } from '../guard/snapshot.ts';
@@ -39,6 +39,8 @@ export async function survey(searcher: Searcher, gate: Gate, known: LastKnown, r
     const missed = misread(losses, traced, built);
     if (!missed.length) {
       const lookUp = new Map([...traced].map(([id, { whereabouts }]) => [id, whereabouts]));
+      const vanished = losses.filter(({ id }) => !traced.has(id));
+      for (const { id } of await excludedAmong(vanished, known, searcher, gate)) lookUp.set(id, { code: 'excluded' });
       return {
         ...built,
         holders: new Map([...gate.proof.holders, ...built.holders]),
@@ -58,6 +60,21 @@ export async function survey(searcher: Searcher, gate: Gate, known: LastKnown, r
       else stragglers.delete(id);
     }
   }
+}
+
+/** Of those whose account is gone: who was excluded before it went, or whose address is now an excluded account's. */
+async function excludedAmong(
+  vanished: readonly Difference[],
+  known: LastKnown,
+  searcher: Searcher,
+  gate: Gate,
+): Promise<Difference[]> {
+  if (!gate.selection.exclusions.length) return [];
+  const addressOf = ({ was }: Difference): string => fold(was?.record?.[1] ?? '');
+  const holders = await traceAddresses(searcher, gate, vanished.map(addressOf));
+  return vanished.filter(
+    (each) => known.excluded.has(each.id) || holders.get(addressOf(each))?.whereabouts.code === 'excluded',
+  );
 }
 
 /** Those about whom the look-up and the search disagree. */

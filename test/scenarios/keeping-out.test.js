@@ -91,6 +91,33 @@ describe('an exclusion', () => {
     ]);
   });
 
+  it.each([
+    [
+      'is excluded, and then deleted before a delivery',
+      async (world, dn, ou) => {
+        const moved = world.tree.move(dn, ou);
+        await world.expectExit(0, ['--dry-run']);
+        world.tree.remove(moved);
+      },
+    ],
+    [
+      'gets a new account in the excluded OU',
+      (world, dn, ou) => (world.tree.remove(dn), world.addUser('Hemlig Elev', {}, ou)),
+    ],
+  ])('neither names nor holds someone who %s', async (_, protect) => {
+    const world = await afterFirstNight({ AD_ExcludeOU: 'OU=Skydd', ...HOLD }, (each) => [
+      each.addOu('OU=Skydd'),
+      each.addUser('Hemlig Elev'),
+      each.addPupils(30),
+    ]);
+    const [ou, child, classmates] = world.made;
+    rmSync(world.status().logFile);
+    await protect(world, child, ou);
+    for (const dn of classmates) world.tree.remove(dn);
+    const stderr = await expectHeld(world, ['removals']);
+    expect(stderr + everythingStored(world) + world.receiver.uploads[1]).not.toMatch(SECRET_CHILD);
+  });
+
   it('lets ten go at once, though the rest of the night is held and their school goes with them', async () => {
     const world = await afterFirstNight({ AD_ExcludeGroup: PROTECTED, ...HOLD }, (each) => {
       group(each, 'Skyddade');
