@@ -80,6 +80,13 @@ describe('finds the settings', () => {
     expect(world.local()).toMatch(/"School.ASO.UserOU".*confirm the school id with Skolon/);
   });
 
+  it.each(['P7', 'AD_GroupsOU'])('of model 2, with the root of all groups in %s', async (key) => {
+    const world = await startHeld({ [key]: `OU=Grupper,OU=Skola,${DOMAIN}` }, { sample: 'model2' });
+    changeUsers(world, () => NO_MODEL_1);
+    const { proof, open } = await world.migrate();
+    expect([proof.groups.given, open]).toEqual([proof.groups.of, []]);
+  });
+
   it('asks for the file, shows who differs, guards the first night, and then leaves all as it is', async () => {
     const manual = ['vikarie', 'vikarie@annan.example', 'Lärare', 'Sjöskolan'];
     const world = await startHeld(NAMELESS, { edit: ({ users, groups }) => [...users, manual, ...groups] });

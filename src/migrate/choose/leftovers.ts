@@ -60,7 +60,8 @@ function whyNoPlaceIsNeeded(old: OldKey, suggestions: readonly Proposal[], situa
   if (isGroupSearch(old) && situation.groupModel === '1') return 'group model 1 does not use it';
   if (isForClosedSchool(old, situation.fit))
     return `neither the file nor the directory has anything for ${old.school?.id}`;
-  if (situation.fit?.selection.roots.includes(old.key)) return "Skolon's people are under it, in the OUs that are set";
+  if (situation.fit?.selection.roots.includes(old.key))
+    return "Skolon's people or groups are under it, in the OUs that are set";
   if (suggestions.length && !isAlwaysTrue(old.value)) return undefined;
   return whyIrrelevant(old) ?? (situation.fit && whyTheFileMakesItNeedless(old, situation.fit));
 }

@@ -22,7 +22,7 @@ import { confirmLeftOut, confirmOtherSchools, confirmRoles, confirmSiblings } fr
 /** Who is sent. */
 export interface Selection extends Pick<Restrictions, 'tried' | 'isUnnamed'> {
   readonly settings: readonly Proposal[];
-  /** The keys of OUs that have too many of Skolon's people below them to be exclusions. */
+  /** The keys of OUs that have too many of Skolon's people below them to be exclusions, or only its groups. */
   readonly roots: readonly string[];
   /** Whether someone in Skolon may be left out by a guess of ours, though nothing is wrong with their record. */
   mayWrong(user: User, role: Role): boolean;
@@ -76,7 +76,7 @@ export async function choosePeople(
   }
   return {
     ...restrictions,
-    roots: rootsAmong(places, evidence),
+    roots: rootsAmong(places, evidence, grouping),
     settings: [
       ...ROLES.flatMap((role) => chosen[role]?.settings ?? []),
       ...restrictions.settings,
@@ -108,11 +108,20 @@ function prospectsOf(schools: Schools, list: Proposal | undefined, grouping: Gro
   };
 }
 
-function rootsAmong(places: readonly PlaceClue[], { census, holdings }: Evidence): string[] {
+function rootsAmong(
+  places: readonly PlaceClue[],
+  { census, holdings }: Evidence,
+  grouping: Grouping | undefined,
+): string[] {
   const held = byRole((role) => bySubtree(holdings.current[role], ({ user }) => user.ou));
-  const holdsMany = (ou: Ou | undefined, role: Role): boolean =>
-    ((ou && held[role].get(ou)?.length) ?? 0) > few(holdings.current[role].length);
-  const isRoot = ({ dn, old }: PlaceClue): boolean =>
-    !keepsOut(old) && ROLES.some((role) => holdsMany(census.ous.find(dn), role));
+  const holdsMany = (ou: Ou, role: Role): boolean =>
+    (held[role].get(ou)?.length ?? 0) > few(holdings.current[role].length);
+  const groups = bySubtree(grouping?.objects ?? [], ({ ou }) => ou);
+  const peopled = bySubtree(new Set(census.users.map(({ ou }) => ou)), (ou) => ou);
+  const isRoot = ({ dn, old }: PlaceClue): boolean => {
+    const ou = census.ous.find(dn);
+    if (!ou || keepsOut(old)) return false;
+    return ROLES.some((role) => holdsMany(ou, role)) || (groups.has(ou) && !peopled.has(ou));
+  };
   return places.filter(isRoot).map(({ old }) => old.key);
 }
