@@ -139,6 +139,14 @@ describe('someone who is not in the file', () => {
     expect((await world.migrate(2)).doubts).toHaveLength(1);
   });
 
+  it('is not fitted away by a name or an address that two of them share', async () => {
+    const world = await startHeld(NAMELESS);
+    const shared = { division: 'ASO-7A', displayName: 'Nils Larsson', postalCode: '900 20', info: 'Ej Skolon' };
+    for (const name of ['Nils Ett', 'Nils Två']) world.addUser(name, shared);
+    const [{ options }] = (await world.migrate(2)).doubts;
+    expect(JSON.stringify(options).match(/\(!\(\w+/g)).toEqual(['(!(info']);
+  });
+
   it('is asked about when in a new class with an OU of its own', async () => {
     const world = await startHeld({});
     const ouOf = (name) => {

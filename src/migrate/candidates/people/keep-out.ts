@@ -7,6 +7,9 @@ import { type Ou, wayUp } from '../../evidence/ou-tree.ts';
 import { PROTECTED } from '../../old/vocabulary.ts';
 import { clauseText } from '../filter-text.ts';
 
+/** Namesakes and siblings share these, and a rule on one would be a list of individuals. */
+const PERSONAL = /^(displayName.*|initials|middleName|l|street.*|.*(postal|phone|mobile).*)$/i;
+
 /** Someone who would be sent, but is not in the file. */
 export interface Newcomer {
   readonly user: User;
@@ -62,7 +65,7 @@ function byGroup(newcomers: readonly Newcomer[], { census, holdings }: Evidence)
 
 function byValue(newcomers: readonly Newcomer[], { census, holdings }: Evidence): KeepOut[] {
   return census.userAttributes.columns
-    .filter(({ name }) => name !== 'memberOf')
+    .filter(({ name }) => name !== 'memberOf' && !PERSONAL.test(name))
     .flatMap((column) => {
       const holders = new Map<string, Newcomer[]>();
       for (const newcomer of newcomers)
