@@ -160,6 +160,19 @@ describe('someone who is not in the file', () => {
     expect(JSON.stringify((await world.migrate(2)).doubts)).toContain('OU=ASO-8A');
   });
 
+  it("is asked about when alone in an OU beside the teachers'", async () => {
+    const world = await startHeld({});
+    world.addUser('Ny Vikarie', { division: 'ASO-7A' }, world.addOu('OU=Vikarier,OU=Skola'));
+    expect((await world.migrate(2)).doubts).toMatchObject([{ list: [expect.stringContaining('OU=Vikarier')] }]);
+  });
+
+  it('is counted when a filter of ours takes them for other staff', async () => {
+    const world = await startHeld({});
+    for (const name of ['Ett', 'Två', 'Tre'])
+      world.addUser(`${name} Vikarie`, { title: 'Vikarie', division: 'ASO-7A' }, TEACHERS);
+    expect((await world.expectExit(0, [...MIGRATE, '--yes'])).stdout).toContain('leaves out 3 with a class or group');
+  });
+
   it('is asked about when a whole school or role is missing, as in an export of part of Skolon', async () => {
     const world = await startHeld(
       {},

@@ -41,23 +41,36 @@ export function confirmLeftOut(chosen: Record<Role, People | undefined>, inputs:
   chooser.confirm({ id: `left out by ${list.join()}`, text, list }, 'Leave them out');
 }
 
-/** Where OUs are listed one by one, a new class's OU beside them would be left out without a word. */
-export function confirmSiblings({ bases }: People, inputs: PeopleInputs, chooser: Chooser): void {
-  const parents = listedParents(bases.ous);
+/**
+ * An OU beside the guessed ones would be left out without a word. It may be a new class's, where those are listed one by
+ * one, and anywhere one or two may be new.
+ */
+export function confirmSiblings(
+  role: Role,
+  chosen: Record<Role, People | undefined>,
+  inputs: PeopleInputs,
+  chooser: Chooser,
+): void {
+  const ous = [...(chosen[role]?.bases.ous ?? [])];
+  const parents = new Set(ous.map(({ parent }) => parent));
+  const listed = listedParents(role === 'student' ? ous : []);
+  const searched = new Set(ROLES.flatMap((each) => [...(chosen[each]?.bases.ous ?? [])]));
   const held = bySubtree(inputs.holdings.byUser.keys(), ({ ou }) => ou);
   const absent = bySubtree(
-    parents.size
-      ? inputs.census.users.filter(
-          (user) => inputs.restrictions.lets(user, 'student') && isAbsent(user, 'student', inputs),
-        )
-      : [],
+    inputs.census.users.filter(
+      (user) => isAbsent(user, role, inputs) && inputs.restrictions.lets(user, role) && !isUnder(user.ou, searched),
+    ),
     ({ ou }) => ou,
   );
   const list = [...absent]
     .filter(([ou]) => parents.has(ou.parent) && !held.has(ou))
+    .filter(([ou, { length }]) => listed.has(ou.parent) || length < LEAST_KEPT_OUT)
     .map(([{ dn }, { length }]) => `${dn}: ${countOf(length, 'user')}`);
-  const text = "These OUs lie beside the pupils' and hold people with a class or group, none of whom is in the file.";
-  if (list.length) chooser.confirm({ id: 'siblings', text, list }, 'Leave them out');
+  const id = `siblings ${list.join()}`;
+  const text = `These OUs lie beside the ${ROLE_WORD[role]}s' and hold people with a class or group, none of whom is in the file.`;
+  // The roles' OUs often have the same neighbours.
+  if (list.length && !chooser.doubts.some((doubt) => doubt.id === id))
+    chooser.confirm({ id, text, list }, 'Leave them out');
 }
 
 function isAbsent(user: User, role: Role, inputs: PeopleInputs): boolean {
@@ -83,7 +96,7 @@ export function confirmOtherSchools(
     ({ ou }) => alike.get(ou),
   );
   const list = [...strangers]
-    .filter(([, { length }]) => length >= A_SCHOOL)
+    .filter(([, users]) => users.length >= A_SCHOOL || users.some((user) => inputs.hasGroup(user, 'student')))
     .map(([ou, { length }]) => `${ou?.dn}: ${countOf(length, 'user')}`);
   const text =
     'These OUs look like schools that the file lacks. If Skolon has them, export them too, or their accounts would be deleted.';

@@ -70,10 +70,10 @@ export async function choosePeople(
 
   confirmRoles(evidence, clues, chooser);
   confirmLeftOut(chosen, inputs, chooser);
-  if (student && isGuessed(student.bases)) {
+  if (student && isGuessed(student.bases))
     confirmOtherSchools(student, !schools.settings.some(({ setting }) => setting.endsWith('UserOU')), inputs, chooser);
-    confirmSiblings(student, inputs, chooser);
-  }
+  for (const role of ROLES)
+    if (chosen[role] && isGuessed(chosen[role].bases)) confirmSiblings(role, chosen, inputs, chooser);
   return {
     ...restrictions,
     roots: rootsAmong(places, evidence, grouping),

@@ -143,7 +143,7 @@ export class PeopleCandidates {
       clauses,
       sent,
       within,
-      settings: this.settingsFor(bases, clauses, sent),
+      settings: this.settingsFor(bases, clauses, sent, within),
       misfit: peopleMisfit(sent, this.wanted, this.costOf) + this.unearned(clauses, within),
       guesses: bases.guesses + sum(clauses.map(({ guesses }) => guesses)),
       outcome: () => sent.flatMap((user) => (isImported(user) ? user.index : [])).join(),
@@ -158,10 +158,16 @@ export class PeopleCandidates {
     return this.role === 'student' && clauses.length ? sum(within.filter(isUnfilled).map(this.costOf)) : 0;
   }
 
-  private settingsFor(bases: Bases, clauses: readonly Clause[], sent: readonly User[]): Proposal[] {
+  private settingsFor(
+    bases: Bases,
+    clauses: readonly Clause[],
+    sent: readonly User[],
+    within: readonly User[],
+  ): Proposal[] {
     const old = this.inputs.restrictions.filters[this.role];
     const texts = [...old, ...clauses].map(({ text }) => text);
     const evidence = `it gives ${this.count(sent, 'wanted')} of the file's ${countOf(this.wanted, ROLE_WORD[this.role])} who can be sent`;
+    const leftOut = clauses.length && this.count(within, 'absent') - this.count(sent, 'absent');
     const name = `AD_${ROLE_KEY_PART[this.role]}`;
     return [
       finding(`${name}OU`, bases.dns.join('|'), bases.sources, evidence),
@@ -171,7 +177,7 @@ export class PeopleCandidates {
               `${name}Filter`,
               allOfTexts(texts),
               old.flatMap(({ sources }) => sources),
-              evidence,
+              leftOut ? `${evidence}, and leaves out ${leftOut} with a class or group whom the file lacks` : evidence,
             ),
           ]
         : []),
