@@ -38,16 +38,21 @@ export class HoldMemory {
     let rest = people;
     for (const likeness of likenesses) {
       for (const alike of groupBy(rest, likeness).values())
-        if (isTooMany(alike.length)) for (const { id } of alike) this.firm.add(id);
-      rest = rest.filter(({ id }) => !this.firm.has(id) && !this.firmEarlier.has(id));
+        if (isTooMany(alike.length)) for (const each of alike) this.firm.add(markOf(each));
+      rest = rest.filter((each) => !this.firm.has(markOf(each)) && !this.wasMarked(each));
     }
   }
 
   /** Those who were marked on an earlier night and would still be lost, for whatever cause. They stay marked. */
   stillLost(people: readonly Difference[]): Difference[] {
-    const lost = people.filter(({ id, loss }) => loss && this.firmEarlier.has(id));
-    for (const { id } of lost) this.firm.add(id);
+    const lost = people.filter((each) => each.loss && this.wasMarked(each));
+    for (const each of lost) this.firm.add(markOf(each));
     return lost;
+  }
+
+  /** Someone who was to lose their account and now only changes role is back, but not the other way round. */
+  private wasMarked(difference: Difference): boolean {
+    return this.firmEarlier.has(markOf(difference)) || this.firmEarlier.has(`${difference.id} role`);
   }
 
   /** How many additions or memberships a hold began with, and which of these people were among them. */
@@ -65,4 +70,8 @@ export class HoldMemory {
     const { sizes, batches, firm } = this;
     return { since: this.earlier?.since ?? this.night.now, sizes, batches, firm: [...firm] };
   }
+}
+
+function markOf({ id, loss }: Difference): string {
+  return loss === 'role' ? `${id} role` : id;
 }

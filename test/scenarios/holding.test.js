@@ -122,6 +122,15 @@ describe('a hold', () => {
     expect(await expectHeld(world, ['held'])).toContain('3 deleted from AD');
   });
 
+  it('ends though one of those who are back has changed role', async () => {
+    const world = await twoSchools(HOLD);
+    const [promoted, ...others] = moveAll(world, world.made, GONE);
+    await expectHeld(world, ['school-removals']);
+    moveAll(world, others, PUPILS);
+    world.tree.move(promoted, TEACHERS);
+    await world.expectExit(0);
+  });
+
   it('keeps a small school that is gone when one newcomer is put there', async () => {
     const atBy = { department: 'BY', division: 'BY-1' };
     const world = await afterFirstNight({ ...HOLD, Schools: undefined }, (each) => each.addPupils(4, atBy));
