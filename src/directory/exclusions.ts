@@ -4,7 +4,7 @@ import { isWithin, perOu } from '../roster/dn.ts';
 import { type Entry, firstOf, valuesOf } from '../roster/entry.ts';
 import { isGroup, readEntry } from './entries.ts';
 import { allOf, type Filter, present, USERS } from './filter/filter.ts';
-import { missingGuard, readMembership, unproved } from './members.ts';
+import { missingGuard, readMembership, refuseConflict, unproved } from './members.ts';
 import { Searcher } from './searcher.ts';
 import type { Exclusion, Scope, Selection } from './selection.ts';
 
@@ -41,6 +41,7 @@ async function readOu(searcher: Searcher, { setting, dn }: Exclusion): Promise<T
   const ou = await readEntry(searcher, dn, ['objectClass']);
   if (!ou) throw missingGuard(setting, dn);
   if (isGroup(ou)) throw unproved(`${setting} names ${dn}, which is a group`, 'Put it in AD_ExcludeGroup.');
+  await refuseConflict(searcher, setting, ou.dn);
   const hidden = await countUnreadable(searcher, ou.dn);
   if (hidden) {
     throw unproved(

@@ -1,8 +1,9 @@
-import { dnKey } from '../roster/dn.ts';
+import { oneLine } from '../base/text.ts';
+import { dnKey, parentOf, parseDn } from '../roster/dn.ts';
 import { type Entry, firstOf, valuesOf } from '../roster/entry.ts';
 import { DirectoryError } from './client/failures.ts';
 import { byDn, domainAround, isGroup, readEntry } from './entries.ts';
-import { allOf, ANY_OBJECT, equals, GROUPS, present, USERS } from './filter/filter.ts';
+import { allOf, ANY_OBJECT, equals, GROUPS, present, startsWith, USERS } from './filter/filter.ts';
 import { NO_ATTRIBUTES, Searcher } from './searcher.ts';
 import type { Scope } from './selection.ts';
 
@@ -37,6 +38,7 @@ export async function readMembership(
   if (!group) throw missingGuard(setting, dn);
   if (!isGroup(group))
     throw unproved(`${setting} names ${dn}, which is not a group`, 'Name a group. For an OU, use AD_ExcludeOU.');
+  await refuseConflict(searcher, setting, group.dn);
   const base = domainAround(group.dn);
   const [dns, sids] = [new Set<string>(), new Set<string>()];
   let hidden = 0;
@@ -96,6 +98,19 @@ async function readsMemberOf(searcher: Searcher, domain: string, people: readonl
   }
   // An account may always read itself, so one is no proof.
   return (await searcher.firstDns(2, { ...withGroups, base: domain })).length === 2;
+}
+
+/** After a replication conflict the name may belong to an empty twin, while the people are with the renamed one. */
+export async function refuseConflict(searcher: Searcher, setting: string, dn: string): Promise<void> {
+  const [[{ type = 'cn', value = '' } = {}] = []] = parseDn(dn);
+  const filter = startsWith(type, `${value}\nCNF:`);
+  const twins = await searcher.all({ base: domainAround(dn), scope: 'sub', filter, attributes: NO_ATTRIBUTES });
+  const twin = twins.find((each) => dnKey(parentOf(each.dn)) === dnKey(parentOf(dn)));
+  if (twin)
+    throw unproved(
+      `${setting} names ${dn}, and a replication conflict has made ${oneLine(twin.dn)} beside it`,
+      'Move all that the one with CNF: holds to the other, and delete it.',
+    );
 }
 
 export function missingGuard(setting: string, dn: string): DirectoryError {

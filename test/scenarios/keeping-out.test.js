@@ -201,6 +201,13 @@ describe('an exclusion', () => {
     ['a missing group', { AD_ExcludeGroup: 'CN=Borta' }, () => {}, /CN=Borta.*does not exist/],
     ['a group as an OU', { AD_ExcludeOU: PROTECTED }, () => {}, /is a group/],
     ['an OU as a group', { AD_ExcludeGroup: PUPILS }, () => {}, /not a group/],
+    ['a group in conflict', {}, (world, dn) => group(world, 'Skyddade\\0ACNF:5d1c8a3e', dn), /replication conflict/],
+    [
+      'an OU in conflict',
+      { AD_ExcludeOU: 'OU=Skydd' },
+      (world) => ['OU=Skydd', 'OU=Skydd\\0ACNF:5d1c8a3e'].map((ou) => world.addOu(ou)),
+      /replication conflict/,
+    ],
     ['unreadable members', {}, (world) => hide(world, PROTECTED, 'member'), /may not read its member/],
     [
       'a member that cannot be seen',

@@ -22,6 +22,10 @@ export function equals(attribute: string, value: string | Buffer): Filter {
   return { type: '=', attribute, value: typeof value === 'string' ? Buffer.from(value) : value };
 }
 
+export function startsWith(attribute: string, start: string): Filter {
+  return { type: 'substrings', attribute, parts: [Buffer.from(start), Buffer.alloc(0)] };
+}
+
 export function present(attribute: string): Filter {
   return { type: 'present', attribute };
 }
