@@ -22,7 +22,7 @@ export function oneLine(text: string): string {
 
 /** Also takes off what a paste from a web page brings along unseen. */
 export function trimInvisible(text: string): string {
-  return text.replace(/[\u00ad\u200b-\u200f\u2060\ufeff]/g, '').trim();
+  return text.replace(/[\u00ad\u200b-\u200f\u202a-\u202e\u2060-\u206f\ufeff]/g, '').trim();
 }
 
 /** Each name once, in any letter case, sorted. Of several spellings the first is kept. */

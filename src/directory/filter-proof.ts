@@ -9,6 +9,7 @@ import {
   dnIn,
   MATCHING_RULES,
   neverMatches,
+  ruleMisfits,
   USE_EXCLUSIONS,
   usualSyntax,
   whyNeverMatches,
@@ -23,7 +24,7 @@ import type { Scope, Selection } from './selection.ts';
 
 /** Enough for the guard, which asks only whether more than ten had an attribute. */
 const ENOUGH_HOLDERS = 100;
-const OU_ITSELF = 'it matches the OU itself and not those in it';
+const OU_ITSELF = 'it matches the OU or group itself, and not those in it';
 
 /** A negated memberOf clause, with the members that its group itself lists. */
 interface GroupClause {
@@ -93,12 +94,19 @@ async function proveClause(searcher: Searcher, clause: Clause, scope: Scope, sch
   const syntax = facts?.syntax ?? usualSyntax(clause.attribute);
   const why = whyNeverMatches(clause, syntax);
   if (why) throw deadClause(scope, clause, why);
+  if (facts && ruleMisfits(clause, syntax))
+    throw deadClause(scope, clause, `that matching rule is not for an attribute such as ${clause.attribute}`);
+  if ('role' in scope && nameOf(clause) === 'member')
+    throw deadClause(scope, clause, 'groups have member, and users have memberOf');
   if (nameOf(clause) === 'ou') await refuseOuName(searcher, clause, scope);
   const dn = dnIn(clause, syntax);
   if (!dn) return;
   const named = await readEntry(searcher, dn, ['objectClass']);
   if (!named) throw missingGuard(filterSetting, dn);
-  if (nameOf(clause) === 'distinguishedname' && valuesOf(named, 'objectclass').includes('organizationalUnit'))
+  if (
+    nameOf(clause) === 'distinguishedname' &&
+    !valuesOf(named, 'objectclass').includes('role' in scope ? 'user' : 'group')
+  )
     throw deadClause(scope, clause, OU_ITSELF);
 }
 

@@ -265,12 +265,29 @@ describe('a negated clause', () => {
     '(!(userAccountControl:1.2.840.113556.1.4.803:=0x2))',
     '(!(userAccountControl:1.2.840.113556.1.4.830:=2))',
     '(!(userAccountControl=51*))',
+    `(!(member=CN=Elsa Lind,${PUPILS}))`,
+    `(!(ou=${PUPILS}))`,
+    '(!(info==skyddad))',
+    '(!(info:1.2.840.113556.1.4.803:=1))',
+    `(!(info:1.2.840.113556.1.4.1941:=${PUPILS}))`,
   ])('is refused as %s (fault 32)', async (AD_StudentFilter) => {
     await expectNothingSent(
       await startWorld({ AD_StudentFilter }),
       2,
       /would keep nobody out.*AD_ExcludeGroup or AD_ExcludeOU/s,
     );
+  });
+
+  it("is refused as a group's own DN", async () => {
+    const world = await startWorld({ AD_StudentFilter: `(!(distinguishedName=${PROTECTED}))` });
+    group(world, 'Skyddade');
+    await expectNothingSent(world, 2, 'not those in it');
+  });
+
+  it('holds though it was pasted with marks that cannot be seen', async () => {
+    const world = await startWorld({ AD_StudentFilter: '(!(info=\u202askyddad\u202c))' });
+    world.addUser('Hemlig Elev', { info: 'skyddad' });
+    expect((await world.roster()).people).toHaveLength(SAMPLE_PEOPLE);
   });
 
   it('needs its attribute to be in the schema, and warns where there is none to ask (fault 33)', async () => {

@@ -61,6 +61,8 @@ export function whyNeverMatches(clause: Clause, syntax = usualSyntax(clause.attr
   const rule = clause.type === 'extensible' ? clause.rule : '';
   if (clause.type === 'extensible' && (clause.dnAttributes || !clause.attribute))
     return 'AD ignores :dn, and needs an attribute';
+  if (value.startsWith('=')) return 'it compares with a value that begins with =. Type one = only';
+  if (/^ou$/i.test(clause.attribute) && /^OU=/i.test(value)) return 'ou holds a name, and never a DN';
   if (rule && !Object.values<string>(MATCHING_RULES).includes(rule)) return `AD has no matching rule ${rule}`;
   if (syntax === 'dn' || rule === MATCHING_RULES.inChain) {
     if (clause.type === '>=' || clause.type === '<=') return 'AD cannot put DNs in order';
@@ -70,6 +72,12 @@ export function whyNeverMatches(clause: Clause, syntax = usualSyntax(clause.attr
   }
   if ((syntax === 'number' || rule) && !/^-?\d+$/.test(value)) return `${clause.attribute} takes a decimal number here`;
   return syntax === 'boolean' && !/^(TRUE|FALSE)$/.test(value) ? `${clause.attribute} takes TRUE or FALSE` : undefined;
+}
+
+/** AD's matching rules each take one syntax, which only the schema tells. */
+export function ruleMisfits(clause: Clause, syntax: Syntax): boolean {
+  if (clause.type !== 'extensible' || !clause.rule) return false;
+  return syntax !== (clause.rule === MATCHING_RULES.inChain ? 'dn' : 'number');
 }
 
 export function neverMatches(clause: Clause, why: string): string {
