@@ -39,6 +39,7 @@ export function readSelection(
     if (filter && !reader.has(baseSetting))
       reader.warnings.add(`${filterSetting} has no effect without ${baseSetting}.`);
     refuseDeadClauses(reader, filterSetting, filter);
+    warnOfReplacedNegation(reader, filterSetting);
     return paths ? [{ role, bases: basesOf(baseSetting, paths), filter, baseSetting, filterSetting }] : [];
   });
   if (!reader.has('AD_StudentOU') && !reader.has('AD_TeacherOU')) {
@@ -84,4 +85,11 @@ function refuseDeadClauses(reader: SettingsReader, setting: string, filter: Filt
     const why = whyNeverMatches(clause);
     if (why) reader.mistake(setting, `${neverMatches(clause, why)}. ${USE_EXCLUSIONS}`);
   }
+}
+
+/** The last line wins, as it did for the old module, so it is no mistake. */
+function warnOfReplacedNegation(reader: SettingsReader, setting: string): void {
+  const { value = '', replaced } = reader.raw(setting) ?? {};
+  if (replaced?.value.includes('!') && !value.includes(replaced.value.trim()))
+    reader.warnings.add(`${setting} replaces the one on ${replaced.origin}, which then keeps nobody out.`);
 }

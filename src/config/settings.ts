@@ -7,6 +7,7 @@ import type { GuardSettings } from '../guard/case.ts';
 import type { Format } from '../skolon/format.ts';
 import { type Place, readConnection, readPlace } from './connection-settings.ts';
 import { type DeliverySettings, readDelivery } from './delivery-settings.ts';
+import { refuseChangedExclusions } from './exclusion-settings.ts';
 import type { Config } from './files/load.ts';
 import { customSectionValues, migratedKeys, oldKeyWarnings, unknownSettings, unsettled } from './files/old-keys.ts';
 import { readFormat } from './format-settings.ts';
@@ -100,6 +101,7 @@ function checked<T>(config: Config, log: Log, read: (reader: SettingsReader) => 
   const reader = new SettingsReader(config);
   const settings = read(reader);
   for (const warning of [...config.warnings, ...oldKeyWarnings(config), ...reader.warnings]) log.warn(warning);
+  refuseChangedExclusions(reader);
   const open = unsettled(config);
   for (const mistake of open) reader.mistakes.add(mistake);
   const hasOldKeys =

@@ -91,6 +91,8 @@ describe('migrate --yes', () => {
     ["a role's key with a value that users have", { AD_TeacherCompany: 'Lärare' }, 'users have it in title'],
     ['an excluded OU that is not there', { ExcludeOU: 'OU=Borta' }, 'ExcludeOU'],
     ['an excluded group that is not there', { UndantagenGrupp: 'Sekretess' }, 'UndantagenGrupp'],
+    ['a key that says not to sync', { DontSync: 'Gömda' }, 'DontSync'],
+    ['a secret identity', { SecretIdentityOU: 'OU=Borta' }, 'SecretIdentityOU'],
     ['an exclusion of who knows what', { Blacklist: 'marta.sjo' }, 'Blacklist'],
     ['an OU that is not there', { TeacherOU: 'OU=Borta' }, 'TeacherOU'],
     ['a school attribute that nobody has', { SchoolAttribute: 'company' }, 'AD_SchoolAttribute is missing'],

@@ -182,6 +182,34 @@ describe('an exclusion', () => {
     expect((await world.roster()).people).toHaveLength(SAMPLE_PEOPLE - 3);
   });
 
+  it.each([
+    ['AD_StudentExcludeGroup', PROTECTED],
+    ['School.ASO.ExcludeOU', 'OU=Gömda'],
+    ['AD_ExkluderaGrupp', PROTECTED],
+    ['AD_StudentsFilter', `(!(memberOf=${PROTECTED}))`],
+  ])('is not lost to the key %s, which is no setting', async (key, value) => {
+    await expectNothingSent(await startWorld({ [key]: value }), 2, 'so it keeps nobody out');
+  });
+
+  it('is not lost to a line outside <appSettings>, and a lost filter is told of', async () => {
+    const world = await startWorld({ AD_StudentFilter: '(!(sn=Lind))', ad_studentfilter: '(sn=*)' });
+    world.configure({}, `<add key="AD_ExcludeOU" value="${TEACHERS}" />`);
+    await expectNothingSent(world, 2, /AD_ExcludeOU .* stands outside <appSettings>/);
+    world.configure({}, '<add key="GraceDays" value="7" />');
+    expect((await world.expectExit(0)).stderr).toMatch(/AD_StudentFilter replaces.*GraceDays .* stands outside/s);
+  });
+
+  it('is not lost when the old key that it came from is edited', async () => {
+    const world = await startWorld({ IgnoredOU: TEACHERS });
+    await world.expectExit(0, ['migrate', '--yes']);
+    const ou = world.addOu('OU=Ny,OU=Elever,OU=Skola');
+    world.addUser('Hemlig Elev', {}, ou);
+    world.configure({ IgnoredOU: `${TEACHERS}|${ou}` });
+    await expectNothingSent(world, 2, 'has changed since it was migrated');
+    await world.expectExit(0, ['migrate', '--yes']);
+    expect((await world.expectExit(0, ['check'])).stdout).toContain(`${ou} keeps out 1 user`);
+  });
+
   it('keeps out a member who is moved during the read', async () => {
     const world = await startWorld({ AD_ExcludeGroup: PROTECTED });
     const [dn, ou] = [world.addUser('Hemlig Elev'), world.addOu('OU=Ny,OU=Elever,OU=Skola')];

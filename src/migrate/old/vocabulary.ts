@@ -37,7 +37,7 @@ export const VOCABULARY = {
   proxy: 'proxy',
 
   exclude:
-    'exclude excluded exclusion excl hidden invert inverted inverse negate ignore skip not except omit deny blacklist exkludera exkluderad undanta undantag undantagna ignorera hoppa hoppaover ej inte bort dold dolda omvand',
+    'exclude excluded exclusion excl hidden invert inverted inverse negate ignore skip not dont never except omit deny blacklist exkludera exkluderad undanta undantag undantagna ignorera hoppa hoppaover ej inte bort dold dolda omvand',
   include: 'include included enable enabled active sync aktiv inkludera synka medta',
   obsolete: 'old former previous backup archive unused test gammal gamla tidigare arkiv',
   secret: 'password passwd pwd pass secret token apikey credential losen losenord hemlighet',
@@ -56,7 +56,8 @@ export type Concept = keyof typeof VOCABULARY;
 export const ENDINGS = ['', ...'s es e a n t er ar or en et an ns ts ens ets ans na erna arna orna ernas'.split(' ')];
 
 /** How a key, an OU, a group or a value may mark a protected identity. Windows' own Protected Users is another matter. */
-export const PROTECTED = /skydda[dt]|sekretess|hemliga|konfidentiell|kvarskriv|protected(?! users)|confidential/i;
+export const PROTECTED =
+  /skydda[dt]|sekretess|hemliga|konfidentiell|kvarskriv|protected(?! users)|confidential|secret.?identit/i;
 
 /** How an OU for those who have left may be named. */
 export const LEAVERS =
