@@ -13,6 +13,11 @@ const SOUNDS: readonly (readonly [RegExp, string])[] = [
   [/th/g, 't'],
   [/ch(?=r)|ck|q|c(?![eiyh])/g, 'k'],
   [/[cz]/g, 's'],
+  [/x/g, 'ks'],
+  [/ł/g, 'l'],
+  [/[đð]/g, 'd'],
+  [/ı/g, 'i'],
+  [/['’]/g, ''],
   [/w/g, 'v'],
   [/[øœ]/g, 'o'],
   [/æ/g, 'a'],
@@ -20,13 +25,18 @@ const SOUNDS: readonly (readonly [RegExp, string])[] = [
 ];
 
 /**
- * The users that `who` may mean: a SID, an address, an account name, or else a name as it sounds. Someone who is
+ * The users that `who` may mean: a SID, a DN, an address, an account name, or else a name as it sounds. Someone who is
  * excluded is found only by a name that is spelt as theirs, and that can mean nobody else.
  */
 export async function findPerson(who: string, searcher: Searcher, gate: Gate): Promise<Entry[]> {
   const exactly = (key: string): Filter[] =>
-    isSid(key) ? bySid(key) : byAddress(key.replace(/^.*\\/, '') || key, gate.rules);
+    isSid(key)
+      ? bySid(key)
+      : /^CN=.*,DC=/i.test(key)
+        ? byDn(key)
+        : byAddress(key.replace(/^.*\\/, '') || key, gate.rules);
   const known = await findUsers(searcher, gate, [who], exactly);
+  if (known.length > 1) return known.filter((entry) => !gate.isExcluded(entry));
   if (known.length || isSid(who) || who.includes('@')) return known;
 
   const { whole, partly } = await searchNames(wordsOf(who), searcher, gate);

@@ -74,6 +74,12 @@ describe('explain', () => {
     expect((await world.json(['explain', who])).people).toMatchObject([{ verdict }]);
   });
 
+  it.each(['Aleksander OBrien', 'Michal', `CN=Ny Elev,${PUPILS}`])('finds %s', async (who) => {
+    const world = await startWorld();
+    world.addUser('Ny Elev', { givenName: 'Alexander Michał', sn: "O'Brien" });
+    expect((await world.expectExit(0, ['explain', who])).stdout).toContain('ny.elev');
+  });
+
   it('takes a star as a letter, and says when there is no such user', async () => {
     expect((await (await startWorld()).expectExit(2, ['explain', '*'])).stderr).toContain('No user "*"');
   });

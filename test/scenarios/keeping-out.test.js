@@ -210,6 +210,13 @@ describe('an exclusion', () => {
     expect((await world.expectExit(0, ['check'])).stdout).toContain(`${ou} keeps out 1 user`);
   });
 
+  it('is not named by explain for an address that a sibling shares', async () => {
+    const world = await startWorld({ AD_ExcludeGroup: PROTECTED });
+    group(world, 'Skyddade', world.addUser('Hemlig Elev', { mail: 'elsa.lind@exempelby.example' }));
+    const { stdout } = await world.expectExit(0, ['explain', 'elsa.lind@exempelby.example']);
+    expect([stdout.includes('Elsa Lind'), SECRET_CHILD.test(stdout)]).toEqual([true, false]);
+  });
+
   it('keeps out a member who is moved during the read', async () => {
     const world = await startWorld({ AD_ExcludeGroup: PROTECTED });
     const [dn, ou] = [world.addUser('Hemlig Elev'), world.addOu('OU=Ny,OU=Elever,OU=Skola')];
