@@ -26,7 +26,8 @@ interface SchoolRules {
 export interface Delivered {
   schoolIds(): readonly string[];
   groups(): readonly { readonly id: string }[];
-  hasPerson(id: string): boolean;
+  /** Skolon's validation file has no SIDs, and knows people by address or account name. */
+  hasPerson(id: string, ...addresses: (string | undefined)[]): boolean;
 }
 
 /** The settings that decide what the roster holds. */

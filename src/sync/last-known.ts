@@ -1,6 +1,7 @@
 import { sumOf } from '../base/collections.ts';
 import { AdSyncError, Exit } from '../base/errors.ts';
 import type { Log } from '../base/log.ts';
+import { fold } from '../base/text.ts';
 import { UNGUARDED } from '../catalogue/summary.ts';
 import type { SyncSettings } from '../config/settings.ts';
 import { Gate } from '../directory/gate.ts';
@@ -56,10 +57,14 @@ async function fromValidationFiles(paths: readonly string[]): Promise<LastKnown>
     );
   }
   const memberships = sumOf(groups, ({ students, teachers }) => students + teachers);
+  const listed = new Set(users.flatMap(addressesOf));
   return {
     baseline: { kind: 'listed', memberships },
     memory: {},
-    delivered: deliveredOf(() => EMPTY_SNAPSHOT),
+    delivered: {
+      ...deliveredOf(() => EMPTY_SNAPSHOT),
+      hasPerson: (_, ...addresses) => addresses.some((address) => address && listed.has(fold(address))),
+    },
     excluded: new Set(),
     async snapshot(roster, searcher, gate) {
       const sids = sidsByAddress(roster);

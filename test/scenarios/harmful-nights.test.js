@@ -207,6 +207,13 @@ describe('the first night', () => {
     expect((await world.expectExit(0)).stdout).toContain('No changes since the delivery');
   });
 
+  it('keeps someone in the file whose record is in doubt (faults 35 and 42)', async () => {
+    const world = await withValidationFile({ AD_SkipDisabled: true });
+    world.tree.set(world.made[0], { sAMAccountName: '$DUPLICATE-4f2' });
+    world.tree.get(world.made[1]).hidden.add('useraccountcontrol');
+    expect((await world.json([])).changes.causes).toMatchObject([{ code: 'not-in-directory' }]);
+  });
+
   it('is stopped by a loss against the file, until it is approved', async () => {
     const world = await withValidationFile({ MaxMembershipRemovalPercent: 50 });
     for (const dn of world.made) world.tree.move(dn, world.addOu('OU=Fel'));

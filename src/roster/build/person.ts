@@ -88,7 +88,9 @@ export class PersonReader {
   /** A doubtful record is not added, and for the same doubt it is not removed either. */
   private whyNotAdded(id: string, role: Role, entry: Entry): Parameters<Note> | undefined {
     const unreadable = this.unreadable(role, entry);
-    if (!(unreadable || isConflict(entry)) || this.rules.delivered.hasPerson(id)) return undefined;
+    if (!unreadable && !isConflict(entry)) return undefined;
+    const addresses = [emailOf(entry, this.rules.attributes[role].email), textOf(entry, 'samaccountname')];
+    if (this.rules.delivered.hasPerson(id, ...addresses)) return undefined;
     return unreadable ? ['unreadable', unreadable] : ['conflict'];
   }
 
