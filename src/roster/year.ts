@@ -11,10 +11,10 @@ const YEARS = new Map<string, Year>([
   ]),
 ]);
 
-const YEAR_WORD = /^(ak|arskurs|ar|klass|year|grade)(?=\d)/;
+const YEAR_WORD = /^(ak|arskurs|arsk|skolar|ar|klass|year|grade)(?=\d)/;
 /** Förskoleklass is year 0 of the compulsory school. A lone F is förskola, as in the old module. */
 const NAMES: readonly (readonly [RegExp, string])[] = [
-  [/^(fk|fkl|fklass|forskoleklass|akf|arskursf)$/, '0'],
+  [/^((ak|arskurs|arsk|skolar|ar|klass)fk?|fk|fkl|(f|forskole)klass(en)?)$/, '0'],
   [/^forskola$/, 'F'],
   [/^(vux|komvux|vuxenutbildning)$/, 'V'],
 ];
@@ -26,11 +26,13 @@ export function parseYear(text: string): Year | undefined {
 
 function codeOf(text: string): string {
   const word = withoutAccents(text.toLowerCase())
-    .replace(/(?<=\d)[.,]0*$/, '')
-    .replace(/(?<=[a-z])[\s.:_-]+/g, '');
+    .replace(/(?<=\d)([.,]0*|:?an)$/, '')
+    .replace(/(?<=[a-z])[\s.:_–-]+/g, '');
   const named = NAMES.find(([pattern]) => pattern.test(word));
   if (named) return named[1];
-  const upperSecondary = /^gy(?:mnasiet|mnasium|m)?(?:ak|ar|arskurs)?([1-4])$/.exec(word);
+  const upperSecondary = /^gy(?:mnasiet|mnasium|m)?(?:ak|ar|arskurs)?0?([1-4])$/.exec(
+    word.replace(/^(.*\d) ?(gy.*)$/, '$2$1'),
+  );
   if (upperSecondary) return String(10 + Number(upperSecondary[1]));
   return word
     .replace(YEAR_WORD, '')

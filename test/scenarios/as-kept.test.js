@@ -25,6 +25,15 @@ describe('one form of each text (fault 36)', () => {
     expect(roster.names).toContain('Persiskt علی\u200cزاده');
   });
 
+  it.each([{ 'School.A\u030aS.Name': 'Åsen' }, { 'School.ÅS\u202c.Name': 'Åsen' }, { Schools: 'ASO,SJO,ÅS\u202c' }])(
+    'reads a school id in %j the same way',
+    async (settings) => {
+      const world = await afterFirstNight({}, (each) => each.addPupils(2, { department: 'ÅS', division: 'ÅS-1' }));
+      world.configure(settings);
+      expect((await world.json([])).changes.schools).toMatchObject({ added: 0, removed: 0 });
+    },
+  );
+
   it('keeps the ids that were delivered in another form', async () => {
     const world = await startWorld();
     const [school, group] = ['S\u00a01', 'class/S\u00a01/7a\u200b'];
@@ -35,6 +44,8 @@ describe('one form of each text (fault 36)', () => {
     };
     stageState(world.path('log'), snapshot, '2026-12-20T02:30:00.000Z', {}).commit();
     world.addUser('Ny Elev', { department: school, division: `${school}-7A\u200b` });
+    expect((await world.roster()).person('Ny Elev')).toMatchObject({ schools: [school], groups: [group] });
+    world.configure({ [`School.${school}.Name`]: 'Ettan' });
     expect((await world.roster()).person('Ny Elev')).toMatchObject({ schools: [school], groups: [group] });
   });
 });
@@ -74,6 +85,12 @@ describe('schools by OU', () => {
       expect((await world.expectExit(2)).stderr).toContain('School.<id>.UserOU');
     },
   );
+
+  it('takes a DN in one record for a slip', async () => {
+    const world = await startWorld({ Schools: 'ASO,SJO' });
+    world.addUser('Ny Elev', { department: 'OU=Åsö' });
+    expect(subjects(await world.roster(), 'school-not-listed')).toEqual(['Ny Elev (ny.elev)']);
+  });
 
   it('gives everyone under a UserOU the school, beside the attribute or without one', async () => {
     const world = await startWorld({ 'School.NORR.UserOU': 'OU=Norra An,OU=Elever,OU=Skola' });
@@ -123,9 +140,9 @@ it('neither adds nor removes what a replication conflict has made (fault 42)', a
 
 it('reads years as people write them (fault 43)', async () => {
   const years = {
-    'GR 7': ['åk 7', 'Åk7', 'ÅK. 07', 'Year 7', 'årskurs 7', '7.0', '7,00'],
-    'GY 1': ['Gy1', 'GY 1', 'gy åk 1', '11.0'],
-    'GR 0': ['FK', 'F-klass', 'Förskoleklass', '0'],
+    'GR 7': ['åk 7', 'Åk7', 'ÅK. 07', 'Year 7', 'årskurs 7', '7.0', '7,00', 'Skolår 7', 'årsk 7', '7:an'],
+    'GY 1': ['Gy1', 'GY 1', 'gy åk 1', '11.0', 'Gy 01', 'Åk 1 gy'],
+    'GR 0': ['FK', 'F-klass', 'Förskoleklass', '0', 'år F', 'åk FK', 'F–klassen'],
     'FS 0': ['F', 'f', 'Förskola'],
     none: ['7A', '7.5', '1 0', '7-9', 'Gy5', 'åk', '15', '-1'],
   };
@@ -141,10 +158,16 @@ it('reads years as people write them (fault 43)', async () => {
 it('reports a likely other separator (fault 44)', async () => {
   const world = await startWorld();
   world.addUser('Ny Elev', {
-    department: 'ASO,ASO;SJO',
-    departmentNumber: ['ASO-Ma;ASO-Sv', 'ASO-Bild | SJO-Kör', 'ASO-Ma/No 7-9'],
+    department: 'ASO,ASO;SJO,ASO/SJO',
+    departmentNumber: ['ASO-Ma;ASO-Sv', 'ASO-Bild | SJO-Kör', 'ASO-Ma/No 7-9', 'ASO-En\nASO-Ty'],
   });
-  expect(subjects(await world.roster(), 'other-separator')).toEqual(['ASO-Bild | SJO-Kör', 'ASO-Ma;ASO-Sv', 'ASO;SJO']);
+  expect(subjects(await world.roster(), 'other-separator')).toEqual([
+    'ASO-Bild | SJO-Kör',
+    'ASO-En ASO-Ty',
+    'ASO-Ma;ASO-Sv',
+    'ASO/SJO',
+    'ASO;SJO',
+  ]);
 });
 
 it("reads a postal address's $, and a lone smtp: address (fault 45)", async () => {

@@ -1,5 +1,6 @@
 import { isNear, nearest } from '../../base/nearest.ts';
 import { fold } from '../../base/text.ts';
+import { inOneForm } from '../../roster/entry.ts';
 import { type Role, ROLES } from '../../roster/model.ts';
 import type { KeyDefinition } from './definition.ts';
 import { KEYS } from './keys.ts';
@@ -39,7 +40,7 @@ export const SCHOOL_ATTRIBUTE_KEYS = [
 /** The id may itself hold dots. */
 function splitSchoolKey(key: string): { id: string; last: string } | undefined {
   const [, id, last = ''] = /^School\.(.+)\.([^.]+)$/i.exec(key) ?? [];
-  return id?.trim() ? { id: id.trim(), last: last.trim() } : undefined;
+  return id?.trim() ? { id: inOneForm(id), last: last.trim() } : undefined;
 }
 
 export function parseSchoolKey(key: string): { id: string; key: SchoolKey } | undefined {

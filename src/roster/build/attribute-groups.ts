@@ -98,7 +98,7 @@ export class AttributeGroups {
   /** In "S1-Ma;S1-Sv" a second school id follows a sign that is not the separator. */
   private reportOtherSeparators(): void {
     for (const { text, splits = [] } of GROUP_KINDS.flatMap((kind) => [...this.values[kind].values()])) {
-      const signs = [...text.matchAll(/[^\p{L}\d\s(-]/gu)];
+      const signs = [...text.matchAll(/[^\p{L}\d(-]/gu)];
       const [sign] = signs.find(({ index }) => this.split(text.slice(index + 1)).length) ?? [];
       if (!sign) continue;
       const subject = { subject: text, schools: splits.map(({ school }) => school.id) };

@@ -1,9 +1,9 @@
-import { getOrAdd, tally } from '../../base/collections.ts';
+import { getOrAdd, sumOf, tally } from '../../base/collections.ts';
 import { AdSyncError, Exit } from '../../base/errors.ts';
 import { commonestSpelling } from '../../base/text.ts';
 import { DETAILS } from '../../catalogue/details.ts';
 import { verbatim } from '../../catalogue/phrase.ts';
-import { byNameKey, nameKey } from '../entry.ts';
+import { byNameKey, inOneForm, nameKey } from '../entry.ts';
 import type { School } from '../model.ts';
 import type { Report, Subject } from '../problems.ts';
 import type { RosterRules } from '../rules.ts';
@@ -15,6 +15,7 @@ export class SchoolIndex {
   private readonly configured = new Set<School>();
   private readonly spellings = new Map<School, Map<string, number>>();
   private readonly synced: ReadonlySet<School | undefined> | undefined;
+  private seen = 0;
 
   constructor(private readonly rules: RosterRules) {
     for (const { id, name } of rules.schools) {
@@ -32,6 +33,7 @@ export class SchoolIndex {
   /** The school that a person's attribute names. */
   see(spelling: string): School {
     const school = this.add(spelling);
+    this.seen++;
     if (!this.configured.has(school)) {
       tally(
         getOrAdd(this.spellings, school, () => new Map<string, number>()),
@@ -58,15 +60,31 @@ export class SchoolIndex {
   /** Once everyone is read: a school that is not configured keeps its delivered id, or gets its most used spelling. */
   settleSpellings(report: Report): void {
     const delivered = byNameKey(this.rules.delivered.schoolIds());
+    this.refuseDns();
+    for (const school of this.configured) {
+      // Another letter case is the administrator's choice, but nobody chooses what cannot be seen.
+      const earlier = delivered.get(nameKey(school.id));
+      if (earlier && inOneForm(earlier) === inOneForm(school.id)) school.id = earlier;
+    }
     for (const [school, uses] of this.spellings) {
-      if (/^(DC|OU|CN)=/i.test(school.id)) throw schoolsFromDn();
       school.id = school.name = delivered.get(nameKey(school.id)) ?? commonestSpelling(uses);
       if (!this.isSynced(school)) continue;
-      const sign = /[;|,]/.exec(school.id)?.[0];
+      const sign = /[;|,]/.exec(school.id)?.[0] ?? this.signBetweenSchools(school.id);
       if (sign) report('other-separator', subjectOfSchool(school), DETAILS.separatedBy(sign, 'AD_SchoolSeparator'));
       if (uses.size > 1)
         report('school-spelling', subjectOfSchool(school), verbatim([...uses.keys()].sort().join(', ')));
     }
+  }
+
+  /** One such value is a slip in a record. Most of them mean that it is the wrong attribute. */
+  private refuseDns(): void {
+    const dns = [...this.spellings].filter(([{ id }]) => /^(DC|OU|CN)=/i.test(id));
+    if (sumOf(dns, ([, uses]) => sumOf(uses.values(), (count) => count)) * 2 > this.seen) throw schoolsFromDn();
+  }
+
+  private signBetweenSchools(id: string): string | undefined {
+    const signs = [...id.matchAll(/[^\p{L}\d]/gu)];
+    return signs.find(({ index }) => this.find(id.slice(0, index)) && this.find(id.slice(index + 1)))?.[0];
   }
 
   /** Once people and groups are placed: the schools that have any. */
