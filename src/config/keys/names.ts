@@ -85,6 +85,14 @@ export function nearestKey(key: string): string | undefined {
   const names = school ? SCHOOL_KEY_NAMES.map((name) => schoolKey(school.id, name)) : FIXED_NAMES;
   // What all the names share would make any two seem alike.
   const coreOf = (name: string): string => (splitSchoolKey(name)?.last ?? name).replace(/^AD_|[\s_.-]/gi, '');
-  const near = names.filter((name) => isNear(coreOf(key), coreOf(name)));
+  const near = names.filter((name) => isNear(coreOf(key), coreOf(name)) && differBySlip(coreOf(key), coreOf(name)));
   return near.length ? nearest(key, near) : undefined;
+}
+
+/** Title is no slip for City, though TitleAttribute is few letters from CityAttribute. Nor is Include for Exclude. */
+function differBySlip(typed: string, name: string): boolean {
+  const shared = /^(student|teacher)|attribute$/gi;
+  const isShared = (word: string): boolean => [typed, name].every((each) => fold(each).includes(fold(word)));
+  const [a = '', b = ''] = [typed, name].map((each) => each.replace(shared, (word) => (isShared(word) ? '' : word)));
+  return isNear(a, b) && !(/^in/i.test(a) && /^ex/i.test(b));
 }
