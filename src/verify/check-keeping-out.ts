@@ -1,8 +1,10 @@
+import { groupBy } from '../base/collections.ts';
 import { type Finding, type Found, note, pass } from '../base/finding.ts';
-import { countOf } from '../base/text.ts';
+import { countOf, someOf } from '../base/text.ts';
 import { clausesOf } from '../directory/filter/clauses.ts';
-import { allOf, ANY_OBJECT, type Filter, formatFilter, USERS } from '../directory/filter/filter.ts';
+import { allOf, ANY_OBJECT, type Filter, formatFilter, GROUPS, USERS } from '../directory/filter/filter.ts';
 import { Gate } from '../directory/gate.ts';
+import { countMatches } from '../directory/probes.ts';
 import { Searcher } from '../directory/searcher.ts';
 import { dnKey } from '../roster/dn.ts';
 import { type Entry, firstOf } from '../roster/entry.ts';
@@ -28,6 +30,18 @@ export async function checkKeepingOut(searcher: Searcher, gate: Gate, roster: Ro
     }
   }
   for (const [{ setting, dn }, users] of excluded) found(keepsOut(setting, dn, users.size));
+  await checkGroupClauses(searcher, gate, found);
+}
+
+/** A city's schools mostly share their filters, so each clause is counted once, in all the OUs that have it. */
+async function checkGroupClauses(searcher: Searcher, { selection }: Gate, found: Found): Promise<void> {
+  const uses = selection.groups.flatMap((scope) => clausesOf(scope.filter, true).map((clause) => ({ scope, clause })));
+  for (const [text, alike] of groupBy(uses, ({ clause }) => formatFilter(clause))) {
+    const bases = [...new Set(alike.flatMap(({ scope }) => scope.bases))];
+    const count = await countMatches(searcher, bases, GROUPS, alike[0]?.clause);
+    const settings = someOf([...new Set(alike.map(({ scope }) => scope.filterSetting))], 2);
+    found((count ? pass : note)(settings, `(!${text}) keeps out ${countOf(count, 'group')} in the OUs.`));
+  }
 }
 
 async function usersIn(

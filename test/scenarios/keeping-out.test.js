@@ -319,6 +319,11 @@ describe('a negated clause', () => {
     await expectNothingSent(world, 2, 'not those in it');
   });
 
+  it("is counted by check in a school's filter for groups too", async () => {
+    const world = await startWorld({ 'School.ASO.ClassFilter': '(!(cn=*7B))' }, { sample: 'model2' });
+    expect((await world.expectExit(0, ['check'])).stdout).toMatch(/School.ASO.ClassFilter: .*7B.* keeps out 1 group /);
+  });
+
   it('holds though it was pasted with marks that cannot be seen', async () => {
     const world = await startWorld({ AD_StudentFilter: '(!(info=\u202askyddad\u202c))' });
     world.addUser('Hemlig Elev', { info: 'skyddad' });
