@@ -31,7 +31,7 @@ export interface Hold {
   readonly sizes: Readonly<Record<string, number>>;
   /** How many additions or memberships it began with, and the SIDs of those that are not yet mended. */
   readonly batches: Readonly<Record<string, { readonly count: number; readonly ids: readonly string[] }>>;
-  /** The SIDs of those who stay held, however many of the others are mended. */
+  /** Those who stay held, however many of the others are mended: a SID, with any population that they would leave. */
   readonly firm: readonly string[];
 }
 

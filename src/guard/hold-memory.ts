@@ -1,6 +1,7 @@
 import { groupBy } from '../base/collections.ts';
 import type { Case, Hold } from './case.ts';
-import type { Difference } from './diff.ts';
+import { type Difference, losesAccount } from './diff.ts';
+import type { Population } from './populations.ts';
 
 /** What one night's hold hands on to the next, so that it cannot be worn down. */
 export class HoldMemory {
@@ -25,34 +26,39 @@ export class HoldMemory {
   }
 
   /**
-   * Of those in a breach, marks who must stay held when others are mended: those of one cause, or else of one kind of
-   * cause, who break the rule together, and all the rest if they do. Only a few who left anyway are spared.
+   * Of those who are new in a breach, marks who must stay held when others are mended: those of one cause, or else of
+   * one kind of cause, who break the rule together, and all the rest if they do. A few who left anyway are spared.
    */
-  keepLosses(people: readonly Difference[], isTooMany: (count: number) => boolean): void {
+  keepLosses(population: Population, people: readonly Difference[], isTooMany: (count: number) => boolean): void {
     const { causes } = this.night;
     const likenesses: ((each: Difference) => string)[] = [
       (each) => causes.of(each).text.en,
       (each) => causes.of(each).code,
       () => '',
     ];
-    let rest = people;
+    let rest = people.filter((each) => !this.earlierMarks(each).length);
     for (const likeness of likenesses) {
       for (const alike of groupBy(rest, likeness).values())
-        if (isTooMany(alike.length)) for (const each of alike) this.firm.add(markOf(each));
-      rest = rest.filter((each) => !this.firm.has(markOf(each)) && !this.wasMarked(each));
+        if (isTooMany(alike.length)) for (const each of alike) this.firm.add(markOf(each, population));
+      rest = rest.filter((each) => !this.firm.has(markOf(each, population)));
     }
   }
 
-  /** Those who were marked on an earlier night and would still be lost, for whatever cause. They stay marked. */
+  /** Those who were marked on an earlier night and are still lost, for whatever cause. They stay marked. */
   stillLost(people: readonly Difference[]): Difference[] {
-    const lost = people.filter((each) => each.loss && this.wasMarked(each));
-    for (const each of lost) this.firm.add(markOf(each));
+    const lost = people.filter((each) => this.earlierMarks(each).length);
+    for (const mark of lost.flatMap((each) => this.earlierMarks(each))) this.firm.add(mark);
     return lost;
   }
 
-  /** Someone who was to lose their account and now only changes role is back, but not the other way round. */
-  private wasMarked(difference: Difference): boolean {
-    return this.firmEarlier.has(markOf(difference)) || this.firmEarlier.has(`${difference.id} role`);
+  private earlierMarks(difference: Difference): string[] {
+    const { id, was, is } = difference;
+    if (!was || !this.firmEarlier.size) return [];
+    const { wasIn, isIn } = this.night.diff;
+    const stillIn = is && !losesAccount(difference) ? isIn(is) : [];
+    const left = wasIn(was).filter((population) => !stillIn.includes(population));
+    const marks = [...(losesAccount(difference) ? [id] : []), ...left.map(({ key }) => `${id} ${key}`)];
+    return marks.filter((mark) => this.firmEarlier.has(mark));
   }
 
   /** How many additions or memberships a hold began with, and which of these people were among them. */
@@ -72,6 +78,7 @@ export class HoldMemory {
   }
 }
 
-function markOf({ id, loss }: Difference): string {
-  return loss === 'role' ? `${id} role` : id;
+/** Someone who keeps their account is lost only to a role or a school. */
+function markOf(difference: Difference, { key }: Population): string {
+  return losesAccount(difference) ? difference.id : `${difference.id} ${key}`;
 }

@@ -108,7 +108,7 @@ export class Rules {
     isFirm = (count: number): boolean => this.losesTooMany(count, size),
   ): void {
     this.memory.keepSize(population.key, size);
-    this.memory.keepLosses(people, isFirm);
+    this.memory.keepLosses(population, people, isFirm);
   }
 
   private object(code: Objection['code'], text: Phrase, people: readonly Difference[]): Objection {
@@ -155,8 +155,7 @@ export class Rules {
     }
     return [...affected].map(([population, people]) => {
       const { role, school = '', before, after } = population;
-      const lost = people.filter(({ loss }) => loss);
-      this.remember({ population, size: this.sizeOf(population), people: lost }, (count) => count * 2 > people.length);
+      this.remember({ population, size: this.sizeOf(population), people }, (count) => count * 2 > people.length);
       const what = role ? GUARD.theRole(NOUNS[role].one) : GUARD.theSchool(school);
       return this.object(role ? 'role-gone' : 'school-gone', GUARD.gone(what, before.all, after.all > 0), people);
     });

@@ -140,6 +140,28 @@ describe('a hold', () => {
     await expectHeld(world, ['held']);
   });
 
+  it('keeps a school whose people were all given another, when one of them is mended', async () => {
+    const inSchool = (id) => ({ department: id, division: `${id}-1` });
+    const world = await afterFirstNight({ ...HOLD, Schools: undefined }, (each) => each.addPupils(5, inSchool('BY')));
+    for (const dn of world.made) world.tree.set(dn, inSchool('FEL'));
+    await expectHeld(world, ['school-gone']);
+    world.tree.set(world.made[0], inSchool('BY'));
+    await expectHeld(world, ['held']);
+    for (const dn of world.made) world.tree.set(dn, inSchool('BY'));
+    await world.expectExit(0);
+  });
+
+  it('lets go of someone who leaves the same way on a later night', async () => {
+    const world = await twoSchools(HOLD);
+    const moved = moveAll(world, world.made, GONE);
+    await expectHeld(world, ['school-removals']);
+    world.tree.move(`CN=Ebba Möller,${PUPILS}`, GONE);
+    await expectHeld(world, ['school-removals']);
+    moveAll(world, moved, PUPILS);
+    await world.expectExit(0);
+    await expectFresh(world);
+  });
+
   it('keeps additions waiting until all but a few are mended, and then no others', async () => {
     const world = await afterFirstNight({ ...HOLD, MaxAdditionPercent: 100 });
     const added = world.addPupils(23);
