@@ -3,7 +3,7 @@ import { GUARD, type Share } from '../catalogue/guard.ts';
 import { NOUNS } from '../catalogue/nouns.ts';
 import { Phrase } from '../catalogue/phrase.ts';
 import { type Role, ROLES } from '../roster/model.ts';
-import { type Case, isTooMany, type Objection } from './case.ts';
+import { ALWAYS_ALLOWED, type Case, isTooMany, type Objection } from './case.ts';
 import { changeKey, type Difference, losesAccount } from './diff.ts';
 import { HoldMemory } from './hold-memory.ts';
 import type { Population } from './populations.ts';
@@ -197,16 +197,21 @@ export class Rules {
     });
   }
 
-  /** Those that a hold began with stay held until nearly all are mended, or the limit is raised to let them through. */
+  /** Those that broke the rule together stay held until nearly all are mended, or the limit is raised to let them through. */
   private judgeBatch({ code, key, people, countIn, before, limit, text }: Batch): Objection[] {
     const [count, size] = [countIn(people), this.memory.sizeOf(key, before)];
     const first = this.memory.batchOf(key, people);
     const breaksRule = isTooMany(count, size, limit);
     const lingers =
-      isTooMany(first.count, size, limit) && isTooMany(countIn(first.remaining), first.count, BYSTANDER_PERCENT);
+      first.remaining.length > ALWAYS_ALLOWED &&
+      isTooMany(first.count, size, limit) &&
+      isTooMany(countIn(first.remaining), first.count, BYSTANDER_PERCENT);
     if (!breaksRule && !lingers) return [];
+    const later = count - countIn(first.remaining);
     this.memory.keepSize(key, size);
-    this.memory.keepBatch(key, lingers ? first.count : count, lingers ? first.remaining : people);
+    if (!lingers) this.memory.keepBatch(key, count, people);
+    else if (isTooMany(later, size, limit)) this.memory.keepBatch(key, first.count + later, people);
+    else this.memory.keepBatch(key, first.count, first.remaining);
     const held = breaksRule ? people : first.remaining;
     if (held.every((each) => this.covered.has(each))) return [];
     return [this.object(code, breaksRule ? text(count, size, limit) : GUARD.stillHeld(held.length), held)];

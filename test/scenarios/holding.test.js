@@ -174,6 +174,16 @@ describe('a hold', () => {
     await expectFresh(world);
   });
 
+  it("keeps a second night's additions waiting when the first night's are mended", async () => {
+    const world = await afterFirstNight({ ...HOLD, MaxAdditionPercent: 100 });
+    const added = world.addPupils(23);
+    await expectHeld(world, ['additions']);
+    added.push(...world.addPupils(23));
+    await expectHeld(world, ['additions']);
+    for (const dn of added.slice(0, 32)) world.tree.remove(dn);
+    await expectHeld(world, ['additions']);
+  });
+
   it('lets additions through when the limit is raised above them', async () => {
     const world = await afterFirstNight({ ...HOLD, MaxAdditionPercent: 25 });
     world.addPupils(15);
