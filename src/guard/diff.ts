@@ -95,20 +95,6 @@ export function losesAccount({ loss }: Difference): boolean {
   return loss !== undefined && loss !== 'role';
 }
 
-/** Equal on any night for the same change to the same person, which is what an approval lets through. */
-export function changeKey({ id, was, is, left, joined, loss }: Difference, { before, after }: Diff): string {
-  if (!was) return `add ${id} ${is?.role}`;
-  if (!is) return `gone ${id}`;
-  // Joining one more teaching group loses nothing, and timetables fill up from day to day.
-  const joins = joined.map((place) => (after.groups[place]?.kind === 'class' ? after.groups[place].id : 'group'));
-  return JSON.stringify([
-    ...[id, loss, is.role],
-    left.map((place) => before.groups[place]?.id),
-    [...new Set(joins)],
-    is.schools.map((place) => after.schools[place]?.id),
-  ]);
-}
-
 /** Walks two lists that are sorted by id, side by side. */
 export function* pairById<T extends { readonly id: string }>(
   before: Iterable<T>,

@@ -4,7 +4,8 @@ import { NOUNS } from '../catalogue/nouns.ts';
 import { Phrase } from '../catalogue/phrase.ts';
 import { type Role, ROLES } from '../roster/model.ts';
 import { ALWAYS_ALLOWED, type Case, isTooMany, type Objection } from './case.ts';
-import { changeKey, type Difference, losesAccount } from './diff.ts';
+import { isApproved } from './change-keys.ts';
+import { type Difference, losesAccount } from './diff.ts';
 import { HoldMemory } from './hold-memory.ts';
 import type { Population } from './populations.ts';
 
@@ -38,11 +39,11 @@ export class Rules {
   private readonly covered = new Set<Difference>();
 
   constructor(private readonly night: Case) {
-    const { diff, approved, causes } = night;
+    const { diff, causes } = night;
     this.memory = new HoldMemory(night);
     const passed: Difference[] = [];
     for (const each of diff.people) {
-      if (approved.size && approved.has(changeKey(each, diff))) passed.push(each);
+      if (isApproved(each, night)) passed.push(each);
       else (causes.of(each).code === 'excluded' ? this.excluded : this.open).push(each);
     }
     this.approvedLosses = this.lossesByPopulation(passed);

@@ -1,7 +1,8 @@
 import { dateAfter, daysBetween } from '../base/time.ts';
 import { GUARD } from '../catalogue/guard.ts';
 import type { Case, Memory, Objection } from './case.ts';
-import { changeKey, type Difference } from './diff.ts';
+import { isApproved } from './change-keys.ts';
+import type { Difference } from './diff.ts';
 import { Rules } from './rules.ts';
 import { stopObjections } from './stop-rules.ts';
 
@@ -75,10 +76,10 @@ function giveGrace(
   withheld: ReadonlySet<Difference>,
   holding: boolean,
 ): Pick<Verdict, 'graced'> & Pick<Memory, 'grace'> {
-  const { diff, causes, approved, memory, graceDays, now } = night;
+  const { diff, causes, memory, graceDays, now } = night;
   const [graced, grace] = [new Map<Difference, string>(), {} as Record<string, string>];
   for (const each of graceDays ? diff.people : []) {
-    if (!each.was?.record || causes.of(each).code !== 'fault' || approved.has(changeKey(each, diff))) continue;
+    if (!each.was?.record || causes.of(each).code !== 'fault' || isApproved(each, night)) continue;
     const since = memory.grace?.[each.id] ?? now;
     if (!withheld.has(each) && daysBetween(since, now) < graceDays) graced.set(each, dateAfter(since, graceDays - 1));
     if ((holding && withheld.has(each)) || graced.has(each)) grace[each.id] = since;

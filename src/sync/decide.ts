@@ -4,8 +4,9 @@ import { PROBLEM_KINDS } from '../catalogue/problems.ts';
 import type { SyncSettings } from '../config/settings.ts';
 import type { Case, Memory } from '../guard/case.ts';
 import { findCauses } from '../guard/causes.ts';
+import { changeKeys } from '../guard/change-keys.ts';
 import { accountFor } from '../guard/changes.ts';
-import { changeKey, type Difference, losesAccount } from '../guard/diff.ts';
+import { type Difference, losesAccount } from '../guard/diff.ts';
 import { withoutChanges } from '../guard/hold.ts';
 import { noticeOf, reasonsFor } from '../guard/reasons.ts';
 import { type Snapshot, snapshotOf } from '../guard/snapshot.ts';
@@ -113,6 +114,6 @@ function pendingOf({ diff }: Case, { action, objections, withheld }: Verdict, ru
       ...causeJson(group),
       people: group.people.map(({ name, detail }) => `${name}: ${detail.en}`),
     })),
-    keys: [...objections.flatMap(({ keys = [] }) => keys), ...[...withheld].map((each) => changeKey(each, diff))],
+    keys: [...objections.flatMap(({ keys = [] }) => keys), ...[...withheld].flatMap((each) => changeKeys(each, diff))],
   };
 }

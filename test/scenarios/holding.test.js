@@ -364,7 +364,8 @@ describe.each(['stop', 'hold'])('approve, with %s', (OnGuard) => {
 
 it.each([
   ['a cleared class', { division: undefined }, 'memberships'],
-  ['another school', { department: 'FEL', division: 'FEL-9A' }, 'school-gone'],
+  ['another class', { division: 'NY-FEL' }, 'memberships'],
+  ['another school', { department: 'FEL', division: 'FEL-9A', departmentNumber: 'FEL-Idrott' }, 'school-gone'],
 ])('does not let %s through on an approved change of class', async (_, later, code) => {
   const inClass = (name) => ({ department: 'NY', division: `NY-${name}`, departmentNumber: 'NY-Idrott' });
   const world = await afterFirstNight({ Schools: undefined }, (each) => each.addPupils(60, inClass('8A')));
@@ -372,9 +373,9 @@ it.each([
   setAll(inClass('9A'));
   await expectStopped(world, ['memberships']);
   await approve(world);
-  setAll({ departmentNumber: 'FEL-Idrott,NY-Idrott', ...later });
+  setAll(later);
   await expectStopped(world, [code]);
-  setAll(inClass('9A'));
+  setAll({ ...inClass('9A'), departmentNumber: 'NY-Idrott,NY-Ma9' });
   await world.expectExit(0);
 });
 
