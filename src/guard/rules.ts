@@ -34,6 +34,7 @@ const BYSTANDER_PERCENT = 10;
 export class Rules {
   readonly memory: HoldMemory;
   private readonly open: Difference[] = [];
+  private readonly passed: Difference[] = [];
   private readonly excluded: Difference[] = [];
   private readonly approvedLosses: Map<Population, Difference[]>;
   private readonly covered = new Set<Difference>();
@@ -41,12 +42,11 @@ export class Rules {
   constructor(private readonly night: Case) {
     const { diff, causes } = night;
     this.memory = new HoldMemory(night);
-    const passed: Difference[] = [];
     for (const each of diff.people) {
-      if (isApproved(each, night)) passed.push(each);
+      if (isApproved(each, night)) this.passed.push(each);
       else (causes.of(each).code === 'excluded' ? this.excluded : this.open).push(each);
     }
-    this.approvedLosses = this.lossesByPopulation(passed);
+    this.approvedLosses = this.lossesByPopulation(this.passed);
   }
 
   objections(): Objection[] {
@@ -147,19 +147,27 @@ export class Rules {
     ];
   }
 
-  /** A role or a school that is gone, however small. */
+  /** A role or a school that is gone, however small, unless the going of most of its people is approved. */
   private emptied(): Objection[] {
-    const affected = new Map<Population, Difference[]>();
-    for (const each of this.open) {
-      for (const population of each.was ? this.night.diff.wasIn(each.was).filter(isEmptied) : [])
-        getOrAdd(affected, population, () => []).push(each);
-    }
-    return [...affected].map(([population, people]) => {
+    const approved = this.byEmptied(this.passed);
+    const affected = [...this.byEmptied(this.open)].filter(
+      ([population, { length }]) => length >= (approved.get(population)?.length ?? 0),
+    );
+    return affected.map(([population, people]) => {
       const { role, school = '', before, after } = population;
       this.remember({ population, size: this.sizeOf(population), people }, (count) => count * 2 > people.length);
       const what = role ? GUARD.theRole(NOUNS[role].one) : GUARD.theSchool(school);
       return this.object(role ? 'role-gone' : 'school-gone', GUARD.gone(what, before.all, after.all > 0), people);
     });
+  }
+
+  private byEmptied(people: readonly Difference[]): Map<Population, Difference[]> {
+    const affected = new Map<Population, Difference[]>();
+    for (const each of people) {
+      for (const population of each.was ? this.night.diff.wasIn(each.was).filter(isEmptied) : [])
+        getOrAdd(affected, population, () => []).push(each);
+    }
+    return affected;
   }
 
   private stillHeld(): Objection[] {

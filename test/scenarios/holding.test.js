@@ -379,6 +379,16 @@ it.each([
   await world.expectExit(0);
 });
 
+it('lets an approved merger of schools through, though one pupil has left since', async () => {
+  const inSchool = (id) => ({ department: id, division: `${id}-9Z` });
+  const world = await afterFirstNight({ Schools: undefined }, (each) => each.addPupils(5, inSchool('BY')));
+  for (const dn of world.made) world.tree.set(dn, inSchool('ASO'));
+  await expectStopped(world, ['school-gone']);
+  await approve(world);
+  world.tree.remove(world.made[0]);
+  await world.expectExit(0);
+});
+
 it('approves an unusable state only for the roster that was shown', async () => {
   const world = await afterFirstNight(HOLD);
   writeFileSync(world.statePath, 'trasig');
