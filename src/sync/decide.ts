@@ -52,8 +52,8 @@ export function decide(found: Survey, known: LastKnown, settings: SyncSettings, 
     };
   // A forced dry run settles nothing, so what waits for approval still does.
   if (!(run.options.dryRun && run.options.force)) writePending(settings.log.folder, pendingOf(night, verdict, run));
-  const excluded = [...found.lookUp].flatMap(([id, { code }]) => (code === 'excluded' ? id : []));
-  writeStillExcluded(settings.log.folder, excluded);
+  const excluded = found.diff.people.filter(({ id }) => found.lookUp.get(id)?.code === 'excluded');
+  writeStillExcluded(settings.log.folder, known.baseline.kind, excluded);
   const withRecords = night.onGuard === 'hold' || night.graceDays > 0;
   return { memory: verdict.memory, roster, snapshot: { ...snapshot, people: () => snapshot.people(withRecords) } };
 }

@@ -8,6 +8,7 @@ import { Gate } from '../directory/gate.ts';
 import { Searcher } from '../directory/searcher.ts';
 import { traceAddresses } from '../directory/trace.ts';
 import type { Baseline, Memory } from '../guard/case.ts';
+import type { Difference } from '../guard/diff.ts';
 import { addressesOf, listedSnapshot, sidsByAddress } from '../guard/listed.ts';
 import { EMPTY_SNAPSHOT, type Snapshot, snapshotOf } from '../guard/snapshot.ts';
 import { readStillExcluded } from '../guard/state/excluded.ts';
@@ -22,8 +23,8 @@ export interface LastKnown {
   readonly memory: Memory;
   readonly deliveredAt?: string;
   readonly delivered: Delivered;
-  /** The SIDs of those in Skolon whom an earlier run found to be excluded. */
-  readonly excluded: Pick<ReadonlySet<string>, 'has'>;
+  /** Whether an earlier run found that this person in Skolon is excluded. */
+  wasExcluded(difference: Difference): boolean;
   /** The file knows people by address, so it takes tonight's roster and the directory to tell who they are. */
   snapshot(roster: Roster, searcher: Searcher, gate: Gate): Snapshot | Promise<Snapshot>;
 }
@@ -34,19 +35,20 @@ export async function readLastKnown(
   log: Log,
 ): Promise<LastKnown> {
   const state = readState(folder, lastSuccess);
-  if (state.kind === 'first' && validationFiles.length) return fromValidationFiles(validationFiles);
+  if (state.kind === 'first' && validationFiles.length)
+    return { ...(await fromValidationFiles(validationFiles)), wasExcluded: readStillExcluded(folder, 'listed') };
   if (state.kind === 'first') log.warn(UNGUARDED.en);
   return {
     baseline: state,
     memory: state.memory,
     deliveredAt: state.deliveredAt,
     delivered: deliveredOf(() => state.snapshot),
-    excluded: readStillExcluded(folder),
+    wasExcluded: readStillExcluded(folder, state.kind),
     snapshot: () => state.snapshot,
   };
 }
 
-async function fromValidationFiles(paths: readonly string[]): Promise<LastKnown> {
+async function fromValidationFiles(paths: readonly string[]): Promise<Omit<LastKnown, 'wasExcluded'>> {
   const { readValidationFiles } = await import('../skolon/validation/file.ts');
   const { users, groups = [] } = await readValidationFiles(paths);
   if (!users?.length) {
@@ -65,7 +67,6 @@ async function fromValidationFiles(paths: readonly string[]): Promise<LastKnown>
       ...deliveredOf(() => EMPTY_SNAPSHOT),
       hasPerson: (_, ...addresses) => addresses.some((address) => address && listed.has(fold(address))),
     },
-    excluded: new Set(),
     async snapshot(roster, searcher, gate) {
       const sids = sidsByAddress(roster);
       const unknown = users.map(addressesOf).filter((addresses) => !addresses.some((address) => sids.has(address)));

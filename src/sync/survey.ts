@@ -40,7 +40,11 @@ export async function survey(searcher: Searcher, gate: Gate, known: LastKnown, r
     if (!missed.length) {
       const lookUp = new Map([...traced].map(([id, { whereabouts }]) => [id, whereabouts]));
       const vanished = losses.filter(({ id }) => !traced.has(id));
-      for (const { id } of await excludedAmong(vanished, known, searcher, gate)) lookUp.set(id, { code: 'excluded' });
+      const excluded = [
+        ...losses.filter((each) => !each.is && known.wasExcluded(each)),
+        ...(await madeAnewAsExcluded(vanished, searcher, gate)),
+      ];
+      for (const { id } of excluded) lookUp.set(id, { code: 'excluded' });
       return {
         ...built,
         holders: new Map([...gate.proof.holders, ...built.holders]),
@@ -62,19 +66,16 @@ export async function survey(searcher: Searcher, gate: Gate, known: LastKnown, r
   }
 }
 
-/** Of those whose account is gone: who was excluded before it went, or whose address is now an excluded account's. */
-async function excludedAmong(
+/** Of those whose account is gone, the ones whose address is now an excluded account's. */
+async function madeAnewAsExcluded(
   vanished: readonly Difference[],
-  known: LastKnown,
   searcher: Searcher,
   gate: Gate,
 ): Promise<Difference[]> {
   if (!gate.selection.exclusions.length) return [];
   const addressOf = ({ was }: Difference): string => fold(was?.record?.[1] ?? '');
   const holders = await traceAddresses(searcher, gate, vanished.map(addressOf));
-  return vanished.filter(
-    (each) => known.excluded.has(each.id) || holders.get(addressOf(each))?.whereabouts.code === 'excluded',
-  );
+  return vanished.filter((each) => holders.get(addressOf(each))?.whereabouts.code === 'excluded');
 }
 
 /** Those about whom the look-up and the search disagree. */

@@ -55,7 +55,7 @@ async function deliver(
     // First, so that a kill between the two leaves no approval for a later night.
     useUpApproval(folder);
     state.commit();
-    writeStillExcluded(folder, []);
+    writeStillExcluded(folder, 'delivered', []);
   } finally {
     state.discard();
   }

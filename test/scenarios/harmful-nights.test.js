@@ -240,6 +240,8 @@ describe('the first night', () => {
     world.tree.move(`CN=Elsa Lind,${PUPILS}`, world.addOu('OU=Skydd'));
     world.configure({ AD_GroupAttribute: undefined, AD_ExcludeOU: 'OU=Skydd' });
     expect(await expectStopped(world, ['memberships'])).toContain('1 excluded person is still in Skolon');
+    world.tree.remove(`CN=Elsa Lind,OU=Skydd,${DOMAIN}`);
+    await expectStopped(world, ['memberships']);
     expect(world.log()).not.toMatch(/elsa/i);
   });
 

@@ -101,6 +101,14 @@ describe('an exclusion', () => {
       },
     ],
     [
+      'is excluded, and then moved on among the leavers',
+      async (world, dn, ou) => {
+        const moved = world.tree.move(dn, ou);
+        await world.expectExit(0, ['--dry-run']);
+        world.tree.move(moved, world.addOu('OU=Slutat'));
+      },
+    ],
+    [
       'gets a new account in the excluded OU',
       (world, dn, ou) => (world.tree.remove(dn), world.addUser('Hemlig Elev', {}, ou)),
     ],

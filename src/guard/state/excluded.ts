@@ -1,14 +1,23 @@
+import type { Baseline } from '../case.ts';
+import type { Difference } from '../diff.ts';
 import { digestOf, keysIn, writeKeyFile } from './key-file.ts';
 
-// Those who are excluded but still in Skolon. If such an account is deleted before a delivery has removed it, the
-// directory can no longer tell that its owner must not be named or held.
+// Those who are excluded but still in Skolon. If such an account is deleted or moved on before a delivery has removed
+// it, the directory can no longer tell that its owner must not be named or held.
 
 const EXCLUDED = 'excluded.json';
 
-export function readStillExcluded(logFolder: string): Pick<ReadonlySet<string>, 'has'> {
-  return keysIn(logFolder, EXCLUDED);
+export function readStillExcluded(logFolder: string, kind: Baseline['kind']): (difference: Difference) => boolean {
+  const keys = keysIn(logFolder, EXCLUDED);
+  return (difference) => keys.size > 0 && keys.has(keyOf(difference, kind));
 }
 
-export function writeStillExcluded(logFolder: string, sids: readonly string[]): void {
-  writeKeyFile(logFolder, EXCLUDED, sids.length ? { version: 1, keys: sids.map(digestOf) } : undefined);
+export function writeStillExcluded(logFolder: string, kind: Baseline['kind'], people: readonly Difference[]): void {
+  const keys = people.map((each) => digestOf(keyOf(each, kind)));
+  writeKeyFile(logFolder, EXCLUDED, keys.length ? { version: 1, keys } : undefined);
+}
+
+/** Someone in the validation file has a SID only while they have an account, and goes by their address as a name. */
+function keyOf({ id, was }: Difference, kind: Baseline['kind']): string {
+  return kind === 'listed' ? (was?.name ?? id) : id;
 }
