@@ -3,7 +3,7 @@ import { showTime } from '../base/time.ts';
 import { GUARD } from '../catalogue/guard.ts';
 import { loadConfig } from '../config/files/load.ts';
 import { earlyLogSettings } from '../config/settings.ts';
-import { approve, type Pending, readPending } from '../guard/state/approval.ts';
+import { approve, type Pending, readApproved, readPending, useUpApproval } from '../guard/state/approval.ts';
 import { Terminal } from '../report/terminal.ts';
 import type { Arguments } from './arguments.ts';
 import { indented, shortened } from './lists.ts';
@@ -26,17 +26,24 @@ export async function run({ config, yes, verbose, json }: Arguments, terminal: T
   if (json && !yes) for (const line of lines) terminal.info(line);
   terminal.print(lines);
   if (!yes && !(await agrees('Skolon deletes the accounts that are removed. Let these changes through?')))
-    throw new AdSyncError(
-      Exit.usage,
-      'Nothing was approved.',
-      'Correct AD or the config, or run "AdSync approve" again. --yes asks nothing.',
-    );
+    throw declined(folder);
 
   approve(folder, pending);
   terminal.print(['Approved. Nothing was uploaded: the next sync lets exactly these changes through.'], 'green');
   const { startedAt, dryRun, outcome, reasons, causes } = pending;
   terminal.json({ exitCode: Exit.ok, approved: true, pending: { startedAt, dryRun, outcome, reasons, causes } });
   return Exit.ok;
+}
+
+/** A no must not leave an earlier yes standing. */
+function declined(folder: string): AdSyncError {
+  const hadApproval = readApproved(folder).size > 0;
+  if (hadApproval) useUpApproval(folder);
+  return new AdSyncError(
+    Exit.usage,
+    `Nothing was approved${hadApproval ? ', and the earlier approval is withdrawn' : ''}.`,
+    'Correct AD or the config, or run "AdSync approve" again. --yes asks nothing.',
+  );
 }
 
 function describe({ startedAt, dryRun, outcome, reasons, causes }: Pending, verbose: boolean): string[] {

@@ -389,6 +389,15 @@ it('lets an approved merger of schools through, though one pupil has left since'
   await world.expectExit(0);
 });
 
+it('withdraws an approval when it is asked again and declined', async () => {
+  const world = await twoSchools();
+  moveAll(world, world.made, GONE);
+  await expectStopped(world, ['school-removals']);
+  await approve(world);
+  expect((await world.expectExit(2, ['approve'], { input: 'n\n' })).stderr).toContain('earlier approval is withdrawn');
+  await expectStopped(world, ['school-removals']);
+});
+
 it('approves an unusable state only for the roster that was shown', async () => {
   const world = await afterFirstNight(HOLD);
   writeFileSync(world.statePath, 'trasig');
