@@ -62,9 +62,10 @@ async function secretFor(
   const current = reader.read(key, { parse: readSecret, secret: true, meaning: '' });
   if (!current) return plainInMain(reader.config, key)?.value ?? ask(`Type ${key} (it is not shown):`);
   if (!isProtected(reader.raw(key)?.value ?? '')) return current;
-  return (
-    (await ask(`${key} is already protected. Type a new one (it is not shown), or press Enter to keep it:`)) || current
-  );
+  const plain = plainInMain(reader.config, key);
+  const rival = plain && plain.value !== current ? `, and wins over the other value on ${plain.origin}` : '';
+  const question = `${key} is already protected${rival}. Type a new one (it is not shown), or press Enter to keep it:`;
+  return (await ask(question)) || current;
 }
 
 /** Once encrypted, a mistake could no longer be seen. */

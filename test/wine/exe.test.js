@@ -95,6 +95,9 @@ describe('against Samba, which demands signing', () => {
     const traced = await world.expectExit(0, ['protect'], { env: { WINEDEBUG: '-all,+crypt' } });
     expect(traced.stderr).toMatch(/dwFlags: 0x0*5\b/);
 
+    world.configure({ AD_Password: 'ett nytt' });
+    expect((await world.expectExit(0, ['protect'])).stderr).toContain('wins over the other value on AdSync.exe.config');
+
     world.configure({ AD_Password: undefined });
     await world.expectExit(0);
     expect(world.lastUpload().people).toHaveLength(SAMPLE_PEOPLE + BIG_CLASS);

@@ -33,8 +33,9 @@ export const NO_SUCH_OBJECT = 32;
 const BUSY = 51;
 const UNAVAILABLE = 52;
 
-const CHECK_ACCOUNT = 'Check AD_Username and AD_Password.';
-const NEW_PASSWORD = 'Give the account a new password, and put it in AD_Password.';
+const IF_PROTECTED = 'If it is stored by "AdSync protect", run that again: its copy wins over the config.';
+const CHECK_ACCOUNT = `Check AD_Username and AD_Password. ${IF_PROTECTED}`;
+const NEW_PASSWORD = `Give the account a new password, and put it in AD_Password. ${IF_PROTECTED}`;
 
 /** AD's reason for result 49 stands after "data" in its diagnostic message. */
 const BIND_REASONS: Record<string, readonly [reason: string, remedy: string]> = {
