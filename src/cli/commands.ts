@@ -47,7 +47,7 @@ export const COMMANDS: Record<string, Command> = {
     summary: 'Find the settings that give what Skolon holds',
     options: {
       against: {
-        ...text("Skolon's validation file, to prove the settings against. It may be given twice"),
+        ...text("Skolon's validation file, to prove the settings against. Repeat --against for a second file"),
         array: true,
         nargs: 1,
       },
@@ -93,7 +93,9 @@ export const COMMANDS: Record<string, Command> = {
       remove: flag('Remove the task'),
       try: flag("Run check and a dry run once as the task's account, and register nothing"),
       'try-into': { ...text("What --try's task runs: it writes its result in this file"), hidden: true },
-      'restrict-folder': flag("Let only administrators and the task's account into AdSync's folder, without asking"),
+      'restrict-folder': flag(
+        "Let only administrators and the task's account into AdSync's folder, unasked, and then register the task",
+      ),
     },
     examples: [['schedule --at 03:15', 'Sync every night at 03:15']],
     load: () => import('./schedule.ts'),

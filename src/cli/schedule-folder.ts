@@ -31,7 +31,8 @@ export async function secureFolder(
   terminal: Terminal,
 ): Promise<{ restricted: string | null; warnings: string[] }> {
   const installation = { config, account, logFolder: new SettingsReader(config).get('LogFolderPath') };
-  const isPrompt = process.stdin.isTTY && process.stderr.isTTY && !args.json;
+  // A trial comes while the old module still runs, perhaps under an account that would be shut out.
+  const isPrompt = process.stdin.isTTY && process.stderr.isTTY && !args.json && !args.try;
   const restricts = args.restrictFolder || (isPrompt && (await offer(installation, terminal)));
   const skipped = restricts ? restrict(installation, terminal) : [];
   const warnings = [
@@ -82,6 +83,10 @@ function restrict(installation: Installation, terminal: Terminal): string[] {
     `  Everyone else's rights are gone${removed.length ? `, such as those of ${someOf(removed, 10)}` : ''}.`,
     `  To inherit again: icacls "${folder}" /reset /t`,
   ]);
+  if (sid !== Sid.system && written.some((path) => isWithin(path, folder)))
+    terminal.warn(
+      `${account.name} may write where AdSync and its config are. Put the log and any roster file in a folder below, and restrict it again.`,
+    );
   return skipped;
 }
 

@@ -1,7 +1,9 @@
 import { basename } from 'node:path';
 import { AdSyncError, Exit, type ExitCode } from '../base/errors.ts';
-import { loadConfig } from '../config/files/load.ts';
+import { fold } from '../base/text.ts';
+import { type Config, loadConfig } from '../config/files/load.ts';
 import { isPackaged, locateConfig, programFile } from '../config/files/locate.ts';
+import { syncSettings } from '../config/settings.ts';
 import type { Terminal } from '../report/terminal.ts';
 import { runTrial } from '../verify/trial.ts';
 import { registerEventSource } from '../windows/event-log.ts';
@@ -62,6 +64,11 @@ function remove(terminal: Terminal): ExitCode {
 async function tryOnce(args: Arguments, terminal: Terminal): Promise<ExitCode> {
   const task = taskOf(args.user ?? registeredUser(), args.config, 'schedule', '--try-into');
   const folder = await secureFolder(args, loadConfig(args.config), task.account, terminal);
+  const nightly = otherNightlyAccount(task);
+  if (folder.restricted && nightly)
+    terminal.warn(
+      `The nightly task runs as ${nightly}, which may now be shut out. Run "AdSync schedule" with its --user.`,
+    );
   const result = await tryAsTask(task, args.config, terminal);
   terminal.json({ ...result, ...folder });
   return result.exitCode;
@@ -72,7 +79,10 @@ async function register(args: Arguments, terminal: Terminal): Promise<ExitCode> 
   const task = taskOf(args.user, args.config, 'sync');
   const config = loadConfig(args.config);
   const folder = await secureFolder(args, config, task.account, terminal);
+  const earlier = otherNightlyAccount(task);
   registerNightlyTask(nightlyXml(task, at, new Date()), task.account);
+  if (earlier) terminal.warn(`The task ran as ${earlier} until now. To keep that account, run this again with --user.`);
+  warnIfNoSyncCanRun(config, terminal);
   if (!registerEventSource())
     terminal.warn('The event source AdSync was not registered, so Event Viewer will show its entries untidily.');
   const oldProgram = basename(config.path).replace(/(\.exe)?\.config$/i, '.exe');
@@ -85,6 +95,21 @@ async function register(args: Arguments, terminal: Terminal): Promise<ExitCode> 
   terminal.print([`Registered the task "${TASK_NAME}": every day at ${at}, as ${task.account.name}.`]);
   terminal.json({ exitCode: Exit.ok, task: TASK_NAME, at, user: args.user ?? 'SYSTEM', otherTasks, ...folder });
   return Exit.ok;
+}
+
+function otherNightlyAccount({ account }: Task): string | undefined {
+  const user = registeredUser();
+  const name = user && taskAccount(user).name;
+  return name && fold(name) !== fold(account.name) ? name : undefined;
+}
+
+function warnIfNoSyncCanRun(config: Config, terminal: Terminal): void {
+  try {
+    syncSettings(config, terminal, { mustDeliver: true });
+  } catch (error) {
+    if (!(error instanceof AdSyncError)) throw error;
+    terminal.warn(`The task will fail as the config is now. ${error.details.join(' ') || error.message}`);
+  }
 }
 
 function timeOfDay({ at = '' }: Arguments): string {

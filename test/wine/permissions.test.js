@@ -76,6 +76,19 @@ it("lets the task's account read the program, and write only where the log and t
   expect([...new Set(granted)]).toEqual(['OICI 0x1200a9', 'ID 0x1200a9', 'OICI 0x1301bf']);
 });
 
+it('warns of an account that may write beside the program, or that is replaced, and of a config that cannot sync', async () => {
+  const world = await startOpenWorld({ SkolonUploadUrl: 'skolon.xml' });
+  const restricted = await world.expectExit(0, ['schedule', '--restrict-folder', '--user', 'S-1-5-20']);
+  expect(restricted.stderr).toContain('NETWORK SERVICE may write where AdSync and its config are');
+  // Wine does not keep the account of a task.
+  const task = '<Task><Principals><Principal><UserId>S-1-5-20</UserId></Principal></Principals></Task>';
+  writeFileSync(join(windows.driveC, 'windows/system32/tasks/AdSync nightly roster'), task);
+  world.configure({ SkolonUploadUrl: undefined });
+  expect((await world.expectExit(0, ['schedule'])).stderr).toMatch(
+    /ran as NETWORK SERVICE until now.*The task will fail.*SkolonUploadUrl is missing/s,
+  );
+});
+
 it('changes nothing outside its folder, and says what is left open', async () => {
   const elsewhere = scratchFolder(windows.driveC);
   const world = await startOpenWorld({ LogFolderPath: windows.pathOf(elsewhere) });
