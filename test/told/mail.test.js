@@ -153,6 +153,7 @@ describe('what a mail says', () => {
     ['Andersson, Anna <a@x.example>; Öberg, Åsa <b@x.example>', 0],
     ['a@x.example <a@x.example>|b@x.example (Berit)', 0],
     ['mailto:a@x.example b@x.example', 0],
+    ['a@x.example,\r\n\tb@x.example', 0],
   ])('reaches every real address in %s, and warns of the rest', async (NotifyTo, mistakes) => {
     const world = await startMailWorld({ NotifyOn: 'always', NotifyTo, NotifyFrom: 'Skolsynk synk@x.example' });
     expect(await world.mailsOf(0)).toMatchObject([

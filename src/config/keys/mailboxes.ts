@@ -24,7 +24,8 @@ export function mailbox(value: string): Mailbox {
 
 /** As they are typed, or as Outlook copies them. Nothing that could begin another header passes. */
 export function recipients(value: string): Recipients {
-  const written = text(value);
+  // A long list may go over several lines.
+  const written = text(value).replace(/([,;|])\s+/g, '$1 ');
   if (/\p{Cc}/u.test(written)) throw new BadValue(notAnAddress(value));
   const found = parseAddresses(written.replace(OTHER_SEPARATOR, ','), { flatten: true });
   const mailboxes = found.filter(({ address }) => ADDRESS.test(address));
