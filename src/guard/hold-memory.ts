@@ -46,8 +46,12 @@ export class HoldMemory {
 
   /** Those who were marked on an earlier night and are still lost, for whatever cause. They stay marked. */
   stillLost(people: readonly Difference[]): Difference[] {
-    const lost = people.filter((each) => this.earlierMarks(each).length);
-    for (const mark of lost.flatMap((each) => this.earlierMarks(each))) this.firm.add(mark);
+    const lost: Difference[] = [];
+    for (const each of people) {
+      const marks = this.earlierMarks(each);
+      if (marks.length) lost.push(each);
+      for (const mark of marks) this.firm.add(mark);
+    }
     return lost;
   }
 

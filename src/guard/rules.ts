@@ -85,16 +85,23 @@ export class Rules {
   }
 
   private lossesByPopulation(people: readonly Difference[]): Map<Population, Difference[]> {
-    const losses = new Map<Population, Difference[]>();
+    return this.byPopulation(
+      people.filter(({ loss }) => loss),
+      ({ role }, each) => losesAccount(each) || (role !== undefined && each.was?.role !== each.is?.role),
+    );
+  }
+
+  /** Each person under those of their earlier populations that `counts` lets through. */
+  private byPopulation(
+    people: readonly Difference[],
+    counts: (population: Population, difference: Difference) => boolean,
+  ): Map<Population, Difference[]> {
+    const found = new Map<Population, Difference[]>();
     for (const each of people) {
-      const { was, is, loss } = each;
-      if (!was || !loss) continue;
-      for (const population of this.night.diff.wasIn(was)) {
-        if (losesAccount(each) || (population.role && was.role !== is?.role))
-          getOrAdd(losses, population, () => []).push(each);
-      }
+      for (const population of each.was ? this.night.diff.wasIn(each.was) : [])
+        if (counts(population, each)) getOrAdd(found, population, () => []).push(each);
     }
-    return losses;
+    return found;
   }
 
   private sizeOf(population: Population): number {
@@ -149,8 +156,8 @@ export class Rules {
 
   /** A role or a school that is gone, however small, unless the going of most of its people is approved. */
   private emptied(): Objection[] {
-    const approved = this.byEmptied(this.passed);
-    const affected = [...this.byEmptied(this.open)].filter(
+    const approved = this.byPopulation(this.passed, isEmptied);
+    const affected = [...this.byPopulation(this.open, isEmptied)].filter(
       ([population, { length }]) => length >= (approved.get(population)?.length ?? 0),
     );
     return affected.map(([population, people]) => {
@@ -159,15 +166,6 @@ export class Rules {
       const what = role ? GUARD.theRole(NOUNS[role].one) : GUARD.theSchool(school);
       return this.object(role ? 'role-gone' : 'school-gone', GUARD.gone(what, before.all, after.all > 0), people);
     });
-  }
-
-  private byEmptied(people: readonly Difference[]): Map<Population, Difference[]> {
-    const affected = new Map<Population, Difference[]>();
-    for (const each of people) {
-      for (const population of each.was ? this.night.diff.wasIn(each.was).filter(isEmptied) : [])
-        getOrAdd(affected, population, () => []).push(each);
-    }
-    return affected;
   }
 
   private stillHeld(): Objection[] {
