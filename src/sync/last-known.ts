@@ -35,8 +35,7 @@ export async function readLastKnown(
   log: Log,
 ): Promise<LastKnown> {
   const state = readState(folder, lastSuccess);
-  if (state.kind === 'first' && validationFiles.length)
-    return { ...(await fromValidationFiles(validationFiles)), wasExcluded: readStillExcluded(folder, 'listed') };
+  if (state.kind === 'first' && validationFiles.length) return fromValidationFiles(validationFiles, folder);
   if (state.kind === 'first') log.warn(UNGUARDED.en);
   return {
     baseline: state,
@@ -48,7 +47,7 @@ export async function readLastKnown(
   };
 }
 
-async function fromValidationFiles(paths: readonly string[]): Promise<Omit<LastKnown, 'wasExcluded'>> {
+async function fromValidationFiles(paths: readonly string[], logFolder: string): Promise<LastKnown> {
   const { readValidationFiles } = await import('../skolon/validation/file.ts');
   const { users, groups = [] } = await readValidationFiles(paths);
   if (!users?.length) {
@@ -67,6 +66,7 @@ async function fromValidationFiles(paths: readonly string[]): Promise<Omit<LastK
       ...deliveredOf(() => EMPTY_SNAPSHOT),
       hasPerson: (_, ...addresses) => addresses.some((address) => address && listed.has(fold(address))),
     },
+    wasExcluded: readStillExcluded(logFolder, 'listed'),
     async snapshot(roster, searcher, gate) {
       const sids = sidsByAddress(roster);
       const unknown = users.map(addressesOf).filter((addresses) => !addresses.some((address) => sids.has(address)));

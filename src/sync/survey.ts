@@ -38,19 +38,12 @@ export async function survey(searcher: Searcher, gate: Gate, known: LastKnown, r
 
     const missed = misread(losses, traced, built);
     if (!missed.length) {
-      const lookUp = new Map([...traced].map(([id, { whereabouts }]) => [id, whereabouts]));
-      const vanished = losses.filter(({ id }) => !traced.has(id));
-      const excluded = [
-        ...losses.filter((each) => !each.is && known.wasExcluded(each)),
-        ...(await madeAnewAsExcluded(vanished, searcher, gate)),
-      ];
-      for (const { id } of excluded) lookUp.set(id, { code: 'excluded' });
       return {
         ...built,
         holders: new Map([...gate.proof.holders, ...built.holders]),
         negatedAttributes: new Set(gate.proof.holders.keys()),
         diff,
-        lookUp,
+        lookUp: await whereaboutsOf(losses, traced, known, searcher, gate),
         connection: searcher.connection,
       };
     }
@@ -64,6 +57,24 @@ export async function survey(searcher: Searcher, gate: Gate, known: LastKnown, r
       else stragglers.delete(id);
     }
   }
+}
+
+/** What the look-up found, but excluded for those whom only an earlier run or a new account shows to be so. */
+async function whereaboutsOf(
+  losses: readonly Difference[],
+  traced: ReadonlyMap<string, Traced>,
+  known: LastKnown,
+  searcher: Searcher,
+  gate: Gate,
+): Promise<LookUp> {
+  const lookUp = new Map([...traced].map(([id, { whereabouts }]) => [id, whereabouts]));
+  const vanished = losses.filter(({ id }) => !traced.has(id));
+  const excluded = [
+    ...losses.filter((each) => !each.is && known.wasExcluded(each)),
+    ...(await madeAnewAsExcluded(vanished, searcher, gate)),
+  ];
+  for (const { id } of excluded) lookUp.set(id, { code: 'excluded' });
+  return lookUp;
 }
 
 /** Of those whose account is gone, the ones whose address is now an excluded account's. */

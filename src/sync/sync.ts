@@ -6,7 +6,7 @@ import { type SyncSettings, syncSettings } from '../config/settings.ts';
 import { withGate } from '../directory/read-roster.ts';
 import { describeReason, guardError } from '../guard/reasons.ts';
 import { useUpApproval } from '../guard/state/approval.ts';
-import { writeStillExcluded } from '../guard/state/excluded.ts';
+import { forgetExcluded } from '../guard/state/excluded.ts';
 import { stageState } from '../guard/state/file.ts';
 import type { Run } from '../report/run.ts';
 import { decide, type Decision } from './decide.ts';
@@ -55,7 +55,7 @@ async function deliver(
     // First, so that a kill between the two leaves no approval for a later night.
     useUpApproval(folder);
     state.commit();
-    writeStillExcluded(folder, 'delivered', []);
+    forgetExcluded(folder);
   } finally {
     state.discard();
   }

@@ -17,6 +17,10 @@ export function writeStillExcluded(logFolder: string, kind: Baseline['kind'], pe
   writeKeyFile(logFolder, EXCLUDED, keys.length ? { version: 1, keys } : undefined);
 }
 
+export function forgetExcluded(logFolder: string): void {
+  writeKeyFile(logFolder, EXCLUDED, undefined);
+}
+
 /** Someone in the validation file has a SID only while they have an account, and goes by their address as a name. */
 function keyOf({ id, was }: Difference, kind: Baseline['kind']): string {
   return kind === 'listed' ? (was?.name ?? id) : id;
