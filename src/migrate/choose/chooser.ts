@@ -48,9 +48,10 @@ export class Chooser {
     return answered ?? options[0];
   }
 
-  /** A doubt that has just one way on. */
+  /** A doubt that has just one way on. It is asked once, however many parts raise it. */
   confirm(doubt: Omit<Doubt, 'options'>, label: string): void {
-    if (!this.answers.has(doubt.id)) this.doubts.push({ ...doubt, options: [{ label }] });
+    const isKnown = this.answers.has(doubt.id) || this.doubts.some(({ id }) => id === doubt.id);
+    if (!isKnown) this.doubts.push({ ...doubt, options: [{ label }] });
   }
 }
 

@@ -66,11 +66,8 @@ export function confirmSiblings(
     .filter(([ou]) => parents.has(ou.parent) && !held.has(ou))
     .filter(([ou, { length }]) => listed.has(ou.parent) || length < LEAST_KEPT_OUT)
     .map(([{ dn }, { length }]) => `${dn}: ${countOf(length, 'user')}`);
-  const id = `siblings ${list.join()}`;
   const text = `These OUs lie beside the ${ROLE_WORD[role]}s' and hold people with a class or group, none of whom is in the file.`;
-  // The roles' OUs often have the same neighbours.
-  if (list.length && !chooser.doubts.some((doubt) => doubt.id === id))
-    chooser.confirm({ id, text, list }, 'Leave them out');
+  if (list.length) chooser.confirm({ id: `siblings ${list.join()}`, text, list }, 'Leave them out');
 }
 
 function isAbsent(user: User, role: Role, inputs: PeopleInputs): boolean {
