@@ -29,13 +29,7 @@ const SOUNDS: readonly (readonly [RegExp, string])[] = [
  * excluded is found only by a name that is spelt as theirs, and that can mean nobody else.
  */
 export async function findPerson(who: string, searcher: Searcher, gate: Gate): Promise<Entry[]> {
-  const exactly = (key: string): Filter[] =>
-    isSid(key)
-      ? bySid(key)
-      : /^CN=.*,DC=/i.test(key)
-        ? byDn(key)
-        : byAddress(key.replace(/^.*\\/, '') || key, gate.rules);
-  const known = await findUsers(searcher, gate, [who], exactly);
+  const known = await findUsers(searcher, gate, [who], (key) => exactly(key, gate));
   if (known.length > 1) return known.filter((entry) => !gate.isExcluded(entry));
   if (known.length || isSid(who) || who.includes('@')) return known;
 
@@ -45,6 +39,12 @@ export async function findPerson(who: string, searcher: Searcher, gate: Gate): P
     spelling(`${textOf(entry, 'givenname')} ${textOf(entry, 'sn')}`) === spelling(who);
   const shown = entries.filter((entry) => !gate.isExcluded(entry) || (whole.length === 1 && isSpeltOut(entry)));
   return shown.sort((a, b) => a.dn.localeCompare(b.dn, 'sv'));
+}
+
+function exactly(key: string, { rules }: Gate): Filter[] {
+  if (isSid(key)) return bySid(key);
+  if (/^CN=.*,DC=/i.test(key)) return byDn(key);
+  return byAddress(key.replace(/^.*\\/, '') || key, rules);
 }
 
 /** DNs. No server knows how a name sounds, so all names are read. */

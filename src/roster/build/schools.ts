@@ -60,12 +60,8 @@ export class SchoolIndex {
   /** Once everyone is read: a school that is not configured keeps its delivered id, or gets its most used spelling. */
   settleSpellings(report: Report): void {
     const delivered = byNameKey(this.rules.delivered.schoolIds());
-    this.refuseDns();
-    for (const school of this.configured) {
-      // Another letter case is the administrator's choice, but nobody chooses what cannot be seen.
-      const earlier = delivered.get(nameKey(school.id));
-      if (earlier && inOneForm(earlier) === inOneForm(school.id)) school.id = earlier;
-    }
+    this.refuseDnsAsIds();
+    this.keepDeliveredForms(delivered);
     for (const [school, uses] of this.spellings) {
       school.id = school.name = delivered.get(nameKey(school.id)) ?? commonestSpelling(uses);
       if (!this.isSynced(school)) continue;
@@ -77,9 +73,17 @@ export class SchoolIndex {
   }
 
   /** One such value is a slip in a record. Most of them mean that it is the wrong attribute. */
-  private refuseDns(): void {
+  private refuseDnsAsIds(): void {
     const dns = [...this.spellings].filter(([{ id }]) => /^(DC|OU|CN)=/i.test(id));
     if (sumOf(dns, ([, uses]) => sumOf(uses.values(), (count) => count)) * 2 > this.seen) throw schoolsFromDn();
+  }
+
+  /** Another letter case in a setting is the administrator's choice, but nobody chooses what cannot be seen. */
+  private keepDeliveredForms(delivered: ReadonlyMap<string, string>): void {
+    for (const school of this.configured) {
+      const earlier = delivered.get(nameKey(school.id));
+      if (earlier && inOneForm(earlier) === inOneForm(school.id)) school.id = earlier;
+    }
   }
 
   private signBetweenSchools(id: string): string | undefined {
